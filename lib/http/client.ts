@@ -1,0 +1,123 @@
+import { DecodeError, messageOf, NetworkError } from '../errors.js';
+import type { ArrayFormat, HttpOptions, Params, Request, RequestHeaders } from '../types/http.js';
+import { isThenable } from '../values.js';
+import { sendWithAxios } from './axios-transport.js';
+import { type Answer, isJsonBody } from './body.js';
+import { basicAuth, describesContent, mergeHeaders, normalizeHeaders } from './headers.js';
+import { toQuery } from './query.js';
+import { addQuery, originOf, prefixUrl, withoutSecrets } from './url.js';
+
+const DEFAULT_TIMEOUT = 30_000;
+
+/** A request, and what the client must know about where it comes from. */
+export interface Delivery {
+  request: Request;
+  /** Who asks. Errors carry it. */
+  resource: object;
+  /** The URL that the program gave the asking model, as opposed to one that data supplied. */
+  home: string | undefined;
+  /** The headers that the caller chose for this very URL, before hooks added any. */
+  ownHeaders: RequestHeaders;
+  arrayFormat: ArrayFormat;
+  signal: AbortSignal;
+}
+
+/** The milliseconds that a request may take, or 0 for no limit. */
+export function timeoutOf({ timeout = DEFAULT_TIMEOUT }: HttpOptions): number {
+  return timeout < 2 ** 31 ? timeout : 0; // A timer fires at once for more.
+}
+
+/** Names a request in an error message. */
+export function describeRequest(options: HttpOptions, { method, url }: Request): string {
+  return `${method} ${withoutSecrets(prefixUrl(options.baseUrl, url))}`;
+}
+
+/** Sends a request within the timeout. Resolves for every status, and settles even if the transport never does. */
+export function deliver(options: HttpOptions, delivery: Delivery): Promise<Answer> {
+  const { request, resource, signal } = delivery;
+  const controller = new AbortController();
+  const timeout = timeoutOf(options);
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  const cancel = (): void => controller.abort(signal.reason);
+  const expire = (): void => {
+    const message = `${describeRequest(options, request)} got no answer within the timeout of ${timeout} ms`;
+    controller.abort(new NetworkError(message, { resource }));
+  };
+
+  return new Promise<Answer>((resolve, reject) => {
+    signal.throwIfAborted();
+    signal.addEventListener('abort', cancel);
+    controller.signal.addEventListener('abort', () => reject(controller.signal.reason as Error));
+    if (timeout > 0) timer = setTimeout(expire, timeout);
+    transmit(options, delivery, controller.signal).then(resolve, reject);
+  }).finally(() => {
+    clearTimeout(timer);
+    signal.removeEventListener('abort', cancel);
+  });
+}
+
+async function transmit(options: HttpOptions, delivery: Delivery, signal: AbortSignal): Promise<Answer> {
+  const { request, resource, home, ownHeaders, arrayFormat } = delivery;
+  const url = prefixUrl(options.baseUrl, request.url);
+  const { isApi, isHome } = placeOf(url, options, home);
+
+  let shared: unknown[] = isApi ? [options.headers, options.params].map(readNow) : [];
+  if (shared.some(isThenable)) shared = await Promise.all(shared);
+  signal.throwIfAborted();
+  const [sharedHeaders, sharedParams] = shared as [RequestHeaders?, Params?];
+
+  const contentHeaders = Object.entries(request.headers).filter(([name]) => describesContent(name));
+  const ready = {
+    method: request.method.toUpperCase(),
+    url: addQuery(url, toQuery({ ...sharedParams, ...request.params }, arrayFormat)),
+    headers: mergeHeaders(
+      { Accept: 'application/json' },
+      isJsonBody(request.data) ? { 'Content-Type': 'application/json' } : undefined,
+      isApi && options.auth ? basicAuth(options.auth) : undefined,
+      sharedHeaders,
+      isApi || isHome ? request.headers : { ...ownHeaders, ...Object.fromEntries(contentHeaders) },
+    ),
+    data: request.data,
+    signal,
+    responseType: request.responseType ?? 'json',
+    onProgress: request.onProgress,
+  };
+
+  try {
+    if (!options.transport) {
+      // A user's instance adds credentials of its own, so it too serves only the API's origin.
+      return await sendWithAxios(
+        ready,
+        isApi ? options.http : undefined,
+        isApi ? options.withCredentials : false,
+      );
+    }
+    const { status, headers, data } = await options.transport(ready);
+    if (typeof status !== 'number')
+      throw new TypeError('the transport must resolve to { status, headers, data }');
+    return { status, headers: normalizeHeaders(headers), data };
+  } catch (cause) {
+    const Failure = cause instanceof DecodeError ? DecodeError : NetworkError;
+    const message = `${describeRequest(options, request)} failed: ${withoutSecrets(messageOf(cause))}`;
+    throw new Failure(message, { resource, cause });
+  }
+}
+
+function readNow(option: unknown): unknown {
+  return typeof option === 'function' ? (option as () => unknown)() : option;
+}
+
+/** Whether a URL is on the API's origin, and whether it is on the asking model's. */
+function placeOf(
+  url: string,
+  options: HttpOptions,
+  home: string | undefined,
+): { isApi: boolean; isHome: boolean } {
+  const instanceBase = options.http?.defaults?.baseURL;
+  const origin = originOf(prefixUrl(instanceBase, url));
+  const isHome =
+    home !== undefined && origin === originOf(prefixUrl(instanceBase, prefixUrl(options.baseUrl, home)));
+  const base = options.baseUrl ? prefixUrl(instanceBase, options.baseUrl) : instanceBase;
+  // With no base URL, the API is wherever the program put the model.
+  return { isApi: base ? origin === originOf(base) : isHome || origin === originOf('/'), isHome };
+}

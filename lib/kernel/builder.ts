@@ -1,0 +1,143 @@
+import { DefinitionError } from '../errors.js';
+import { type Data, isPlain, kindOf } from '../values.js';
+import { describe } from './definition.js';
+import { Hooks } from './hooks.js';
+import { suggest } from './nearest.js';
+import { type Method, Overrides } from './overrides.js';
+
+/** What the kernel needs to know about the thing that it builds. */
+export interface Subject {
+  /** Names it in an error message. */
+  label(): string;
+  /** The objects that each target name stands for. The first name is the default. */
+  readonly targets: Readonly<Record<string, readonly object[]>>;
+  /** Called before a setting is stored; throws to refuse it. */
+  checkProperty(key: string, value: unknown): void;
+  /** Called before a method is defined; throws to refuse it. */
+  checkMethod(target: object, name: string): void;
+  /** Called before a hook is added; throws to refuse it. */
+  checkHook(name: string, hook: unknown): void;
+}
+
+/** What the layers of a chain have contributed so far, methods aside: those are on the targets. */
+export class Blueprint {
+  readonly config = new Map<string, unknown>();
+  readonly hooks = new Hooks();
+  /** By the modifier that triggers it: a builder method, and the modifiers that become its arguments. */
+  readonly modifiers = new Map<string, { method: string; signature: readonly string[] }>();
+  /** The `$` blocks that mixins have added to definitions. */
+  readonly blocks = new Map<string, Method>();
+  readonly overrides: Overrides;
+
+  constructor(readonly subject: Subject) {
+    this.overrides = new Overrides(() => subject.label());
+  }
+
+  /** Throws for a wrong definition, naming the model. */
+  fail(problem: string): never {
+    throw new DefinitionError(`${this.subject.label()}: ${problem}`);
+  }
+}
+
+/** The interface through which every layer contributes. The public type of the same name documents it. */
+export class Builder {
+  [extension: string]: unknown;
+
+  readonly #blueprint: Blueprint;
+
+  constructor(blueprint: Blueprint) {
+    this.#blueprint = blueprint;
+  }
+
+  setProperty(key: string, value: unknown): this {
+    this.#blueprint.subject.checkProperty(key, value);
+    this.#blueprint.config.set(key, value);
+    return this;
+  }
+
+  define(path: string, method: unknown): this {
+    const blueprint: Blueprint = this.#blueprint;
+    const { targets } = blueprint.subject;
+    if (isPlain(method)) {
+      for (const [name, value] of Object.entries(Object.getOwnPropertyDescriptors(method))) {
+        if (value.get) blueprint.fail(`"${path}.${name}" is a getter. Write ${name}: { computed() {…} }.`);
+        this.define(`${path}.${name}`, value.value);
+      }
+      return this;
+    }
+
+    const names = Object.keys(targets);
+    const dot = path.indexOf('.');
+    const targetName = dot < 0 ? (names[0] as string) : path.slice(0, dot);
+    const name = path.slice(dot + 1);
+    if (!names.includes(targetName)) {
+      blueprint.fail(`"${path}" has the unknown target "${targetName}". ${suggest(targetName, names)}`);
+    }
+    if (typeof method !== 'function' && method !== null) {
+      blueprint.fail(`the method "${path}" is ${kindOf(method)}. Give a function.`);
+    }
+    for (const target of targets[targetName] ?? []) {
+      blueprint.subject.checkMethod(target, name);
+      // `null` takes every layer off, which uncovers the built-in.
+      if (method === null) Reflect.deleteProperty(target, name);
+      else blueprint.overrides.add(target, name, method as Method);
+    }
+    return this;
+  }
+
+  on(name: string, hook: Method): this {
+    this.#blueprint.subject.checkHook(name, hook);
+    this.#blueprint.hooks.add(name, hook);
+    return this;
+  }
+
+  describe(definition: Data): this {
+    describe(this, this.#blueprint, definition);
+    return this;
+  }
+
+  attribute(name: string, modifiers: Data): this {
+    const blueprint: Blueprint = this.#blueprint;
+    if (!isPlain(modifiers))
+      blueprint.fail(`the modifiers of "${name}" are ${kindOf(modifiers)}. Give an object.`);
+    const given = Object.keys(modifiers);
+    const triggered = given.flatMap((modifier) => blueprint.modifiers.get(modifier) ?? []);
+
+    for (const modifier of given) {
+      if (triggered.some(({ signature }) => signature.includes(modifier))) continue;
+      const signatures = [...blueprint.modifiers.values()].map(({ signature }) => signature);
+      const partners = signatures.filter((all) => all.includes(modifier)).map(([trigger]) => trigger);
+      blueprint.fail(
+        partners.length > 0
+          ? `"${modifier}" on "${name}" only works beside ${partners.join(' or ')}.`
+          : `"${name}" has the unknown modifier "${modifier}". ${suggest(modifier, signatures.flat())} ` +
+              `An object as a default is written ${name}: { init: {…} }.`,
+      );
+    }
+    for (const { method, signature } of triggered) {
+      (this[method] as Method)(name, ...signature.map((modifier) => modifiers[modifier]));
+    }
+    return this;
+  }
+
+  extend(name: string, method: Method, signature?: readonly string[]): this {
+    if (typeof method !== 'function') {
+      this.#blueprint.fail(`the builder method "${name}" is ${kindOf(method)}. Give a function.`);
+    }
+    this[name] = (...args: unknown[]) => method.apply(this, args) ?? this;
+    if (signature?.[0]) this.#blueprint.modifiers.set(signature[0], { method: name, signature });
+    return this;
+  }
+
+  block(name: string, read: Method): this {
+    if (!name.startsWith('$')) this.#blueprint.fail(`the block "${name}" must be named "$${name}".`);
+    this.#blueprint.blocks.set(name, read);
+    return this;
+  }
+}
+
+/** Applies one layer of a chain: a function gets the builder as `this`, an object is a definition. */
+export function applyLayer(builder: Builder, layer: unknown): void {
+  if (typeof layer === 'function') layer.call(builder, builder);
+  else builder.describe(layer as Data);
+}

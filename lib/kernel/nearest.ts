@@ -1,0 +1,18 @@
+import leven from 'leven';
+
+/** The known name that is spelt most like `name`, if one is within `reach` edits. Case is free. */
+export function nearest(name: string, known: Iterable<string>, reach = Infinity): string | undefined {
+  let best: string | undefined;
+  for (const candidate of known) {
+    const distance = leven(name.toLowerCase(), candidate.toLowerCase());
+    if (distance > reach) continue;
+    best = candidate;
+    reach = distance - 1;
+  }
+  return best;
+}
+
+/** The end of a message about an unknown name. */
+export function suggest(name: string, known: Iterable<string>): string {
+  return `Did you mean "${nearest(name, known)}"?`;
+}

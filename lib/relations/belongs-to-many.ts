@@ -1,0 +1,171 @@
+import pluralize from 'pluralize';
+import { keyAsJson } from '../resource/attributes.js';
+import { isKey, type Key, keyId, type KeyId } from '../resource/keys.js';
+import type { LinkArrival, WireEntry } from '../resource/link.js';
+import type { Merge } from '../resource/merge.js';
+import type { ModelRecord } from '../resource/record.js';
+import type { Rendering } from '../resource/render.js';
+import { isRecord, STATE } from '../resource/state.js';
+import { getAt } from '../serializer/paths.js';
+import { isArray, isPlain } from '../values.js';
+import { Reference, sameRecord } from './reference.js';
+
+interface Slot {
+  /** The array that the program sees. It may change it in place, and put bare keys in it. */
+  readonly value: unknown[];
+  /** What the server last said. Any other content is an edit. */
+  readonly confirmed: readonly ModelRecord[] | undefined;
+  /** Whether the program gave the whole list, rather than added to one that it had not loaded. */
+  readonly assigned: boolean;
+  /** Whether the keys came under the relation's own name, as in `parts: [1]`, and so go back there. */
+  readonly inline: boolean;
+}
+
+function sameList(a: readonly unknown[], b: readonly unknown[] | undefined): boolean {
+  const same = (item: unknown, other: unknown): boolean =>
+    item === other || (isRecord(item) && isRecord(other) && sameRecord(item, other));
+  return a.length === b?.length && a.every((item, index) => same(item, b[index]));
+}
+
+function byKey<T>(items: readonly T[], keyOf: (item: T) => Key | undefined): Map<KeyId, T> {
+  const index = new Map<KeyId, T>();
+  for (const item of items) {
+    const key = keyOf(item);
+    if (key !== undefined) index.set(keyId(key), item);
+  }
+  return index;
+}
+
+const keyOfItem = (item: unknown): Key | undefined =>
+  isRecord(item) ? item.$pk : isKey(item) ? item : undefined;
+
+const isKnown = (slot: Slot | undefined): slot is Slot =>
+  slot !== undefined && (slot.assigned || slot.confirmed !== undefined || slot.value.length > 0);
+
+/** References to many records, as a plain array. */
+export class BelongsToMany extends Reference<Slot> {
+  protected defaultAlias(): string {
+    return `${pluralize.singular(this.name)}Ids`;
+  }
+
+  protected keysOf(record: ModelRecord): unknown {
+    const slot = this.slotOf(record);
+    // Frozen, since a change to this copy would be lost in silence.
+    return isKnown(slot) ? Object.freeze(slot.value.map(keyOfItem)) : undefined;
+  }
+
+  get(record: ModelRecord): unknown[] {
+    const slot = this.slotOf(record);
+    return (slot ?? this.store(record, { value: [], confirmed: undefined, assigned: false, inline: false }))
+      .value;
+  }
+
+  set(record: ModelRecord, given: unknown): void {
+    const slot = this.slotOf(record);
+    if (given === undefined && !isKnown(slot)) return;
+    const items = given ?? [];
+    if (!isArray(items)) throw this.refusal('an array of records or keys', given);
+    const value = this.recordsOf(items, slot);
+    this.store(record, { value, confirmed: slot?.confirmed, assigned: true, inline: slot?.inline ?? false });
+  }
+
+  mark(record: ModelRecord): unknown[] | undefined {
+    const slot = this.slotOf(record);
+    return isKnown(slot) ? [...slot.value] : undefined;
+  }
+
+  feed(record: ModelRecord, { merge, row, stale, mark }: LinkArrival): void {
+    const inline = getAt(row, this.source);
+    const keys = getAt(row, this.keyPath);
+    if (keys === undefined && inline === undefined) return;
+
+    const slot = this.slotOf(record);
+    const confirmed = this.read((keys === undefined ? inline : keys) ?? [], inline, slot, merge);
+    const isInline =
+      keys === undefined && ((isArray(inline) && inline.some(isKey)) || (slot?.inline ?? false));
+    if (!slot)
+      return void this.store(record, {
+        value: confirmed.slice(),
+        confirmed,
+        assigned: false,
+        inline: isInline,
+      });
+    if (slot.confirmed && stale) return;
+
+    const { value } = slot;
+    const isEdited = isKnown(slot) && !sameList(value, slot.confirmed) && !sameList(value, mark as unknown[]);
+    if (!isEdited) {
+      replaceContent(value, confirmed, merge);
+    } else if (!slot.confirmed && !slot.assigned) {
+      const loaded = byKey(confirmed, keyOfItem);
+      const added = value.filter((item) => !loaded.has(keyId(keyOfItem(item) ?? '')));
+      replaceContent(value, [...confirmed, ...added], merge);
+    }
+    if (slot.inline !== isInline || !sameList(confirmed, slot.confirmed)) {
+      this.store(record, { ...slot, confirmed, inline: isInline });
+    }
+  }
+
+  write(record: ModelRecord, rendering: Rendering | undefined): WireEntry[] {
+    const slot = this.slotOf(record);
+    if (!isKnown(slot)) return [];
+    const records = this.recordsOf(slot.value, slot);
+    // They came inline without keys, so there is nothing to write them as.
+    if (records.some(({ $pk }) => $pk === undefined) && sameList(records, slot.confirmed)) return [];
+    const path = slot.inline ? this.source : this.keyPath;
+    const loaded = getAt(record[STATE].base, path);
+    const spelt = byKey(isArray(loaded) ? loaded : [], keyOfItem);
+    const keys = records.map((other) => this.keyToWrite(other, spelt.get(keyId(other.$pk ?? ''))));
+
+    const sent = [...slot.value];
+    rendering?.onConfirm((merge) => {
+      const now = this.slotOf(record) ?? slot;
+      if (sameList(now.value, sent)) replaceContent(now.value, records, merge);
+      this.store(record, { ...now, confirmed: records });
+    });
+    return [[path, loaded === null && keys.length === 0 ? null : keys]];
+  }
+
+  toJson(record: ModelRecord): unknown {
+    const slot = this.slotOf(record);
+    return isKnown(slot) ? slot.value.map((item) => keyAsJson(keyOfItem(item))) : undefined;
+  }
+
+  private read(items: unknown, inline: unknown, slot: Slot | undefined, merge: Merge): ModelRecord[] {
+    if (!isArray(items)) throw this.misfit('an array', items);
+    const { model } = this;
+    const keyOf = (item: unknown): Key | undefined =>
+      isPlain(item) ? model.inferKey(item) : keyOfItem(item);
+    const rows = isArray(inline) && inline !== items ? byKey(inline, keyOf) : undefined;
+    const held = slot && this.heldBy(slot);
+    return items.map((item) => {
+      if (!isKey(item) && !isPlain(item)) throw this.misfit('keys or objects', item);
+      const key = keyOf(item);
+      const id = keyId(key ?? '');
+      return this.arrive(model, key, rows?.get(id) ?? item, held?.get(id), merge);
+    });
+  }
+
+  /** The records that the program means by what it put in the list. */
+  private recordsOf(items: readonly unknown[], slot: Slot | undefined): ModelRecord[] {
+    const held = slot && items.some(isKey) ? this.heldBy(slot) : undefined;
+    return Array.from(items, (item) => {
+      if (isRecord(item)) return this.accept(item);
+      if (!isKey(item)) throw this.refusal('records or keys', item);
+      return held?.get(keyId(item)) ?? this.model.$new(item);
+    });
+  }
+
+  private heldBy({ value, confirmed = [] }: Slot): Map<KeyId, ModelRecord> {
+    return byKey([...confirmed, ...value.filter(isRecord)], keyOfItem);
+  }
+}
+
+/** Changes an array in place, so that whoever holds it sees the new content. */
+function replaceContent(array: unknown[], content: readonly unknown[], merge: Merge): void {
+  if (array.length === content.length && array.every((item, index) => item === content[index])) return;
+  const fill = (items: readonly unknown[]): void => void (Object.assign(array, items).length = items.length);
+  const before = [...array];
+  merge.onFailure(() => fill(before));
+  fill(content);
+}

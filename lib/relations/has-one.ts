@@ -1,0 +1,93 @@
+import { dispatchSettled } from '../resource/dispatch.js';
+import { isKey, sameKey } from '../resource/keys.js';
+import type { LinkArrival } from '../resource/link.js';
+import { feedRow } from '../resource/polymorphism.js';
+import type { ModelRecord } from '../resource/record.js';
+import { isRecord, STATE } from '../resource/state.js';
+import { getAt } from '../serializer/paths.js';
+import type { Response } from '../types/http.js';
+import { isPlain } from '../values.js';
+import { Nested } from './nested.js';
+import type { Declaration } from './relation.js';
+
+/** One record below its host's URL. It is always there, and empty until it is loaded. */
+export class HasOne extends Nested<ModelRecord> {
+  private isMaking = false;
+
+  constructor(declaration: Declaration) {
+    super(declaration, 'hasOne');
+  }
+
+  /** A model may have one of its own kind, which must not be made without end. */
+  override isEager(): boolean {
+    return !this.isMaking && super.isEager();
+  }
+
+  get(owner: ModelRecord): ModelRecord {
+    const held = this.slotOf(owner);
+    if (held && !held.$destroyed) return held;
+    const child = this.renew(owner);
+    if (held) child[STATE].stamp = held[STATE].stamp;
+    else presumeExisting(child, owner);
+    return child;
+  }
+
+  set(owner: ModelRecord, given: unknown): void {
+    if (given === null) return void this.renew(owner);
+    if (given === undefined) return;
+    const child = this.childOf(given, () => this.get(owner));
+    if (isRecord(given)) this.adopt(this.store(owner, child), owner);
+  }
+
+  feed(owner: ModelRecord, { merge, row, stale }: LinkArrival): void {
+    const inline = getAt(row, this.source);
+    if (inline === undefined) return;
+    if (inline !== null && !isKey(inline) && !isPlain(inline)) throw this.misfit('an object', inline);
+
+    const held = this.slotOf(owner) ? this.get(owner) : this.renew(owner);
+    const { pk, base, stamp, resolved, activity } = held[STATE];
+    const { ticket } = merge.origin;
+    const key = isPlain(inline) ? this.model.inferKey(inline) : (inline ?? undefined);
+    const isOther = inline === null ? (pk ?? base) !== undefined : !sameKey(pk ?? key, key ?? pk);
+    const isOutdated = (stale && resolved) || ticket < Math.max(stamp, activity?.createdAt ?? 0);
+    if (isOutdated && (isOther || base === undefined)) return;
+
+    const child = isOther ? this.renew(owner) : held;
+    if (isPlain(inline)) return feedRow(child, inline);
+    merge.guard(child);
+    Object.assign(child[STATE], { pk: key, exists: inline !== null, stamp: Math.max(stamp, ticket) });
+    const beside = key === undefined ? undefined : merge.graph.rowOf(this.model, key);
+    if (beside) merge.graph.schedule(child, beside);
+    if (inline === null) child[STATE].resolved = true;
+  }
+
+  toJson(owner: ModelRecord): unknown {
+    const child = this.slotOf(owner);
+    if (!child) return undefined;
+    const { base, resolved, defaults = {} } = child[STATE];
+    const isEmpty = !base && Object.keys(child).every((name) => Object.hasOwn(defaults, name));
+    if (child.$destroyed || (isEmpty && resolved)) return null;
+    return isEmpty ? undefined : child.toJSON();
+  }
+
+  /** Gives the host a fresh empty record. */
+  private renew(owner: ModelRecord): ModelRecord {
+    this.isMaking = true;
+    try {
+      const child = this.store(owner, this.newChild(owner));
+      dispatchSettled(child, 'after-has-one-init');
+      return child;
+    } finally {
+      this.isMaking = false;
+    }
+  }
+}
+
+/** Until the server says that a saved host has none, saving the child changes it rather than creates one. */
+function presumeExisting(child: ModelRecord, owner: ModelRecord): void {
+  const state = child[STATE];
+  state.exists = !owner.$isNew();
+  child.$on('after-fetch-error', (response) => {
+    if ((response as Response).status === 404 && !state.base) state.exists = false;
+  });
+}

@@ -1,0 +1,142 @@
+import { CanceledError } from '../errors.js';
+import { isThenable } from '../values.js';
+import type { ApiContext } from './api-context.js';
+import { type Failure, type Outcome, Queue, type QueueListener, type Step, type Task } from './queue.js';
+import type { Resource } from './resource.js';
+import { STATE } from './state.js';
+
+type Handler = ((value: unknown) => unknown) | null | undefined;
+
+/** The `then` of a busy resource. */
+export type Then = (fulfilled?: Handler, rejected?: Handler) => Promise<unknown>;
+
+const whenFinished = (step: Step): Promise<void> =>
+  new Promise((resolve) => (step.finished ? resolve() : step.onFinish.push(resolve)));
+
+/** A resource's queue as the program meets it: through `await`, callbacks and `onError`. */
+export class Actions implements QueueListener {
+  readonly queue = new Queue(this);
+  /** The failures since the last action was added. An `await` throws the first that nobody has taken. */
+  private held: Failure[] = [];
+  private unreported: Failure[] = [];
+  private reportTimer: ReturnType<typeof setTimeout> | undefined;
+  /** Set while the resource is being handed to a promise, which would otherwise await it all over again. */
+  private handingOver = false;
+  private readonly api: ApiContext;
+
+  constructor(private readonly resource: Resource) {
+    this.api = resource[STATE].runtime.api;
+  }
+
+  /** Queues a task, with the `$decorate` hooks that are in force now. */
+  add(task: Task): void {
+    const { api } = this;
+    const { decorations } = api;
+    const run = (step: Step): unknown => {
+      const result = api.decorated(decorations, () => task.run(step));
+      if (task.nests && result !== task.self && isThenable(result)) this.watch(step);
+      return result;
+    };
+    if (!task.isCallback && !task.background && !this.queue.inside) this.held = [];
+    this.handingOver = false;
+    api.active.add(this);
+    this.queue.add({ ...task, run });
+  }
+
+  /** Aborts the step in flight and drops the actions that wait. */
+  cancel(): void {
+    if (this.queue.steps.length === 0) return;
+    const error = new CanceledError(`${this.label()}: the action was canceled`, { resource: this.resource });
+    Object.assign(this.resource[STATE].active, { status: 'canceled', error });
+    // The program asked for this, so it is no news for `onError`.
+    this.queue.cancel({ error, taken: false, reported: true });
+  }
+
+  /** The resource's `then` at this moment, or `undefined` if there is nothing to wait for. */
+  thenOf(self: object): Then | undefined {
+    if (this.handingOver) return undefined;
+    const steps = this.awaitable();
+    const held = this.queue.inside ? [] : this.held.filter((failure) => !failure.taken);
+    if (steps.length === 0 && held.length === 0) return undefined;
+
+    return (fulfilled, rejected) =>
+      new Promise((resolve, reject) => {
+        const settle = (): void => {
+          const failure = [...held, ...steps.flatMap((step) => step.failures)].find(({ taken }) => !taken);
+          if (failure) failure.taken = true;
+          if (!failure) resolve(this.handOver(self, fulfilled ?? resolve));
+          else (rejected ? (error: unknown) => resolve(rejected(error)) : reject)(failure.error);
+        };
+        Promise.all(steps.map(whenFinished)).then(settle).catch(reject);
+      });
+  }
+
+  /** A promise of the outcome of the last step that is queued now. */
+  asPromise(self: object): Promise<unknown> {
+    return new Promise((resolve, reject) => {
+      const settle = ({ failure }: Outcome): void => {
+        if (!failure) return void this.handOver(self, resolve);
+        failure.taken = true;
+        reject(failure.error);
+      };
+      const step = this.awaitable().at(-1);
+      if (step) step.onFinish.push(() => settle(this.queue.last));
+      else settle(this.queue.last);
+    });
+  }
+
+  onFailure(failure: Failure, step: Step): void {
+    if (!step.background) this.held.push(failure);
+    this.unreported.push(failure);
+  }
+
+  onIdle(): void {
+    if (this.unreported.every(({ taken, reported }) => taken || reported)) this.report();
+    // A timer rather than a microtask: an `await` that is on its way through other promises comes first.
+    else this.reportTimer ??= setTimeout(() => this.report(), 0);
+  }
+
+  /** Tells `onError` of the failures that nobody took. While steps are queued, someone still may. */
+  report(): void {
+    clearTimeout(this.reportTimer);
+    this.reportTimer = undefined;
+    if (this.queue.steps.length > 0) return;
+    this.api.active.delete(this);
+    for (const failure of this.unreported.splice(0)) {
+      if (failure.taken || failure.reported) continue;
+      failure.reported = true;
+      this.api.report(failure.error);
+    }
+  }
+
+  private label(): string {
+    return this.resource[STATE].runtime.label();
+  }
+
+  /** The steps to wait for. Inside a callback those are its own, since the rest wait for it. */
+  private awaitable(): Step[] {
+    const { steps, inside } = this.queue;
+    return steps.filter((step) => (inside && !inside.finished ? step.isWithin(inside) : !step.background));
+  }
+
+  private handOver(self: object, receive: (value: unknown) => unknown): unknown {
+    this.handingOver = true;
+    try {
+      return receive(self);
+    } finally {
+      this.handingOver = false;
+    }
+  }
+
+  /** A callback that awaits its own resource never ends, and nothing else would ever say why. */
+  private watch(step: Step): void {
+    const timeout = this.api.timeout;
+    if (timeout === 0 || step.finished) return;
+    const timer = setTimeout(() => {
+      const hint =
+        'If it awaits its own resource after another await, it waits for itself: use plain await, not $then.';
+      this.api.report(new Error(`${this.label()}: a callback has held the queue for ${timeout} ms. ${hint}`));
+    }, timeout);
+    step.onFinish.push(() => clearTimeout(timer));
+  }
+}

@@ -1,0 +1,63 @@
+import { timeoutOf } from '../http/client.js';
+import type { Hooks } from '../kernel/hooks.js';
+import type { Method } from '../kernel/overrides.js';
+import { dateFilter } from '../serializer/dates.js';
+import type { ApiOptions } from '../types/options.js';
+import type { Actions } from './actions.js';
+import type { Merge, Origin } from './merge.js';
+import { Registry } from './registry.js';
+import { Timeline } from './timeline.js';
+
+/** All that the models of one API share. Modules hold no state, so two APIs never meet. */
+export class ApiContext {
+  options: ApiOptions = {};
+  disposed = false;
+  readonly registry = new Registry((name) => this.options.resolve?.(name));
+  readonly filters = new Map<string, Method>([['date', dateFilter]]);
+  readonly timeline = new Timeline();
+  /** The queues that have steps, or failures still to report. */
+  readonly active = new Set<Actions>();
+  /** Every hook name that anything has listened to. A record's hooks cost one look-up if nobody has. */
+  readonly heard = new Set<string>();
+  /** The last number given to a `$key` or a merge. */
+  serial = 0;
+  /** Rises whenever a model is mixed or a name registered, so that what follows from those can be cached. */
+  revision = 0;
+
+  // The next three hold only while synchronous code runs. They carry context through public methods such as
+  // `$decode`, whose overrides know nothing of it and could not pass it on.
+
+  /** The hooks of the `$decorate` calls in force, innermost first. */
+  decorations: readonly Hooks[] = [];
+  /** The answer that is being applied. */
+  origin: Origin | undefined;
+  /** The merge that is under way. */
+  merge: Merge | undefined;
+
+  /** Milliseconds that a request may take, or 0. */
+  get timeout(): number {
+    return timeoutOf(this.options);
+  }
+
+  /** Runs `work` with the given `$decorate` hooks in force. */
+  decorated<T>(decorations: readonly Hooks[], work: () => T): T {
+    const outer = this.decorations;
+    this.decorations = decorations;
+    try {
+      return work();
+    } finally {
+      this.decorations = outer;
+    }
+  }
+
+  /** Hands a failure that nobody handles to `onError`. Never throws. */
+  readonly report = (error: unknown): void => {
+    const log = (unheard: unknown): void => console.error(unheard);
+    try {
+      Promise.resolve((this.options.onError ?? log)(error)).catch(log);
+    } catch (fault) {
+      log(error);
+      log(fault);
+    }
+  };
+}

@@ -1,0 +1,99 @@
+import { setAt } from '../serializer/paths.js';
+import { attributesAsJson } from '../serializer/to-json.js';
+import { copy, type Data, getOwn, kindOf, snapshot } from '../values.js';
+import { dispatch } from './dispatch.js';
+import type { Key } from './keys.js';
+import type { ModelRecord } from './record.js';
+import type { Runtime } from './runtime.js';
+import { attach, isRecord, outerScope, RecordState, type Scope, STATE } from './state.js';
+
+/** Makes a record with its defaults. Every record is made here. */
+export function newRecord(runtime: Runtime, scope: Scope, pk: Key | undefined): ModelRecord {
+  const state = new RecordState(runtime, scope);
+  state.pk = pk;
+  state.guardedIn = runtime.api.merge?.id ?? 0;
+  const record = attach(new runtime.Record(), state);
+
+  if (runtime.plan.defaults.length > 0) applyDefaults(record);
+  outerScope(scope).adopt?.(record);
+  for (const link of runtime.links) {
+    const init = pk === undefined ? runtime.rules.get(link.name)?.init : undefined;
+    if (init !== undefined) link.set(record, initialValue(record, init));
+    if (link.isEager?.()) link.get(record);
+  }
+  if (runtime.api.heard.has('after-init')) {
+    dispatch(record, 'after-init', []);
+    // What the hook sets is a default too: otherwise it would be an edit, and no answer could replace it.
+    for (const name of Object.keys(record)) markDefault(record, name);
+  }
+  return record;
+}
+
+/** Gives a record the defaults of the attributes that it lacks. */
+export function applyDefaults(record: ModelRecord): void {
+  const missing = record[STATE].runtime.plan.defaults.filter(
+    ([[name = '']]) => getOwn(record, name) === undefined,
+  );
+  for (const [path, init] of missing) setAt(record, path, initialValue(record, init));
+  for (const [[name = '']] of missing) markDefault(record, name);
+}
+
+function initialValue(record: ModelRecord, init: unknown): unknown {
+  if (typeof init === 'function') return init.call(record, record);
+  return copy(init, (instance) =>
+    instance instanceof Set || instance instanceof Map ? structuredClone(instance) : instance,
+  );
+}
+
+function markDefault(record: ModelRecord, name: string): void {
+  (record[STATE].defaults ??= {})[name] = snapshot(record[name]);
+}
+
+/** The attributes among `given`, which may be another record: all but `$` names. */
+export function attributeEntries(runtime: Runtime, given: unknown): [name: string, value: unknown][] {
+  if (given === undefined || given === null) return [];
+  if (typeof given !== 'object' || Array.isArray(given)) {
+    throw new TypeError(`${runtime.label()}: attributes must be an object, and are ${kindOf(given)}`);
+  }
+  const entries = Object.entries(given).filter(([name]) => !name.startsWith('$'));
+  const taken = entries.find(([name]) => runtime.isMember(name) && !runtime.accessors.has(name));
+  if (taken) {
+    const fix = `Give the attribute another name, as in { my_${taken[0]}: { map: '${taken[0]}' } }`;
+    throw new TypeError(`${runtime.label()}: "${taken[0]}" is a member of the record. ${fix}`);
+  }
+  return entries.map(([name, value]) => [name, isRecord(given) ? copy(value) : value]);
+}
+
+/** Sets attributes. They count as set even if they equal their defaults. */
+export function assign(record: ModelRecord, entries: [name: string, value: unknown][]): void {
+  const state = record[STATE];
+  for (const [name, value] of entries) {
+    // A computed attribute with no setter follows from the others.
+    if (state.runtime.accessors.get(name) === 'derived') continue;
+    record[name] = value;
+    if (state.defaults) delete state.defaults[name];
+  }
+}
+
+/** A record as plain JSON. One that turns up inside itself is written as its key, so this always ends. */
+export function recordAsJson(record: ModelRecord): unknown {
+  const { runtime, active, pk } = record[STATE];
+  if (active.converting) return keyAsJson(pk);
+  active.converting = true;
+  try {
+    const json: Data = attributesAsJson(runtime.plan, record);
+    for (const link of runtime.links) {
+      const value = link.toJson(record);
+      if (value !== undefined) json[link.name] = value;
+    }
+    return json;
+  } finally {
+    active.converting = false;
+  }
+}
+
+/** A key as plain JSON. */
+export function keyAsJson(key: Key | undefined): unknown {
+  if (Array.isArray(key)) return key.map(keyAsJson);
+  return typeof key === 'bigint' ? String(key) : (key ?? null);
+}

@@ -1,0 +1,138 @@
+import { isBlank, isPage } from '../http/body.js';
+import type { Params } from '../types/http.js';
+import { identityOf, modelUrlFor, requireUrl, takePathParams } from './address.js';
+import type { Collection } from './collection.js';
+import { admitCreated, placeOf } from './membership.js';
+import { merging, type Origin } from './merge.js';
+import type { ModelRecord } from './record.js';
+import { Rendering } from './render.js';
+import { type Exchange, newRequest } from './send.js';
+import { collectionsOf, isCollection, outerScope, STATE } from './state.js';
+
+type Accept = NonNullable<Exchange['accept']>;
+
+/** Reads a record. The answer gives up the edits in `discards`, and no others. */
+export function fetchRecord(
+  record: ModelRecord,
+  params: Params | undefined,
+  discards: Origin['discards'],
+): Exchange {
+  const query = takePathParams(record, { ...record.$scope.params?.(), ...params });
+  const { active } = record[STATE];
+  const { kin } = active;
+  active.kin = undefined;
+  const url = requireUrl(record, record.$scope.fixedUrl?.() ?? record.$url(), 'fetch');
+  return {
+    request: newRequest({ url, params: query }),
+    hooks: ['fetch'],
+    accept(response, origin) {
+      Object.assign(origin, { discards, kin });
+      record.$unwrap(response.data);
+    },
+  };
+}
+
+/** Reads a collection. */
+export function fetchCollection(collection: Collection, params: Params | undefined): Exchange {
+  collection[STATE].active.pathParams = undefined;
+  const query = takePathParams(collection, {
+    ...collection.$params,
+    ...params,
+    ...collection.$scope.params?.(),
+  });
+  return {
+    request: newRequest({ url: requireUrl(collection, collection.$url(), 'fetch'), params: query }),
+    hooks: ['fetch-many'],
+    accept(response) {
+      if (response.status === 204) collection.$decode([]);
+      else collection.$unwrap(response.data);
+    },
+  };
+}
+
+/** Writes a record's body, and gives the way to apply the answer: what was sent, then what came back. */
+function render(record: ModelRecord, mask: string | readonly string[]): { data: unknown; accept: Accept } {
+  const { runtime } = record[STATE];
+  const rendering = new Rendering();
+  const data = rendering.covering(record, () => record.$wrap(mask));
+  const accept: Accept = (response, origin) => {
+    origin.saved = new Map();
+    merging(runtime.api, record, response.data, (merge, body) => {
+      rendering.confirm(merge, () => (isBlank(response) ? undefined : record.$unwrap(body)));
+    });
+  };
+  return { data, accept };
+}
+
+/** Creates a record. */
+export function createRecord(record: ModelRecord): Exchange {
+  const state = record[STATE];
+  const { runtime } = state;
+  const url = requireUrl(record, createUrl(record), 'create');
+  outerScope(state.scope).beforeCreate?.(record);
+  const { data, accept } = render(record, 'C');
+  const request = newRequest({ method: 'POST', url, data });
+
+  return {
+    request,
+    hooks: ['save', 'create'],
+    // The server has it now, however its answer reads. Forgetting that would create it twice.
+    acknowledge(response) {
+      const { status, headers } = response;
+      // A page in answer to a POST is usually a login form or a proxy's notice: nothing was created.
+      if (status !== 201 && isPage(response)) return;
+      // With a 202, the location is that of a job that will create the record.
+      if (headers.location && status !== 202)
+        state.pk = runtime.settings.keys.fromLocation(headers.location, request.url);
+      state.exists = true;
+      state.active.createdAt = runtime.api.timeline.now();
+    },
+    accept(response, origin) {
+      accept(response, origin);
+      admitCreated(record, origin.ticket);
+    },
+  };
+}
+
+function createUrl(record: ModelRecord): string | null {
+  const scope = record.$scope;
+  if (scope.fixedUrl) return scope.fixedUrl();
+  const isInRelation = isCollection(scope) && scope[STATE].scope.owner !== undefined;
+  if (isCollection(scope) && (isInRelation || record.$type.isNested())) return scope.$url();
+  return modelUrlFor(record.$type, record);
+}
+
+/** Updates a record: by PUT only if all of its row is known, since a PUT erases what it leaves out. */
+export function updateRecord(record: ModelRecord, paths: readonly string[] | undefined): Exchange {
+  const { runtime, whole } = record[STATE];
+  if (record.$destroyed) throw new TypeError(`${runtime.label()}: cannot save a record that was destroyed`);
+  const url = requireUrl(record, record.$url(), 'save');
+  const { data, accept } = render(record, paths ?? 'U');
+  const method = whole && !paths ? 'PUT' : runtime.settings.patchMethod;
+  return { request: newRequest({ method, url, data }), hooks: ['save', 'update'], accept };
+}
+
+/** Destroys a record that the server has. */
+export function destroyRecord(record: ModelRecord): Exchange {
+  const { runtime, pk, scope } = record[STATE];
+  return {
+    request: newRequest({ method: 'DELETE', url: requireUrl(record, record.$url(), 'destroy') }),
+    hooks: ['destroy'],
+    ignoresBody: true,
+    accept() {
+      if (pk !== undefined) runtime.api.timeline.markDeleted(identityOf(runtime.model, pk, scope));
+      discard(record);
+    },
+  };
+}
+
+/** Marks a record as destroyed, and takes it out of every collection. */
+export function discard(record: ModelRecord): void {
+  const state = record[STATE];
+  const { holders } = state;
+  state.active.destroyed = true;
+  state.stamp = state.runtime.api.timeline.now();
+  for (const collection of collectionsOf(record))
+    if (placeOf(collection, record) >= 0) collection.$remove(record);
+  state.holders = holders; // They are still to hear `after-destroy`.
+}

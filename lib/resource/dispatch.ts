@@ -1,0 +1,40 @@
+import { Hooks } from '../kernel/hooks.js';
+import type { Method } from '../kernel/overrides.js';
+import { isPlain, kindOf } from '../values.js';
+import type { Resource } from './resource.js';
+import type { Runtime } from './runtime.js';
+import { collectionsOf, isRecord, STATE } from './state.js';
+
+/** Runs a hook on the `$decorate` context, the resource, its relation, its collections, and then its model. */
+export function dispatch(resource: Resource, name: string, args: unknown[]): void {
+  const state = resource[STATE];
+  const { api, blueprint } = state.runtime;
+  if (!api.heard.has(name)) return;
+
+  const levels = new Set<Hooks | undefined>(api.decorations);
+  const collections = isRecord(resource) ? collectionsOf(resource) : [];
+  for (const { activity, scope } of [state, ...collections.map((collection) => collection[STATE])]) {
+    levels.add(activity?.hooks).add(scope.hooks);
+  }
+  for (const hooks of levels.add(blueprint.hooks)) hooks?.run(name, resource, args, api.report);
+}
+
+/** Runs a hook now or, during a merge, once all of the merge has succeeded. */
+export function dispatchSettled(resource: Resource, name: string, ...args: unknown[]): void {
+  const { api } = resource[STATE].runtime;
+  if (!api.heard.has(name)) return;
+  if (api.merge) api.merge.afterwards(() => dispatch(resource, name, args));
+  else dispatch(resource, name, args);
+}
+
+/** Checks an object of hooks by name, and adds them to `hooks`. */
+export function collectHooks(runtime: Runtime, given: unknown, hooks = new Hooks()): Hooks {
+  if (!isPlain(given)) runtime.fail(`hooks are ${kindOf(given)}. Give an object of functions by hook name.`);
+  for (const [name, entry] of Object.entries(given)) {
+    for (const hook of [entry].flat()) {
+      runtime.checkHook(name, hook);
+      hooks.add(name, hook as Method);
+    }
+  }
+  return hooks;
+}

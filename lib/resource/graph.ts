@@ -1,0 +1,80 @@
+import { type Data, isPlain } from '../values.js';
+import { type Key, keyId, type KeyId } from './keys.js';
+import type { Model } from './model.js';
+import { feedRow } from './polymorphism.js';
+import type { ModelRecord } from './record.js';
+import { foldName, isModel } from './registry.js';
+import { type RecordState, RUNTIME, STATE } from './state.js';
+
+/** Records, or rows, by model and key. */
+export class KeyIndex<T> {
+  private readonly byModel = new Map<Model, Map<KeyId, T>>();
+
+  /** The entries of one model. */
+  of(model: Model): Map<KeyId, T> {
+    let entries = this.byModel.get(model);
+    if (!entries) this.byModel.set(model, (entries = new Map<KeyId, T>()));
+    return entries;
+  }
+}
+
+/**
+ * The records of one arrival. Within it a key means one object, and a side-loaded row is read once for each
+ * object, so the work is linear in the size of the answer whatever cycles it has.
+ */
+export class Graph {
+  /** How many records are being read, one inside another. */
+  depth = 0;
+  private readonly sideloads: [owner: unknown, rows: unknown[]][] = [];
+  private readonly rows = new Map<Model, Map<KeyId, Data>>();
+  private readonly fed = new Set<RecordState>();
+  private readonly waiting: [ModelRecord, Data][] = [];
+
+  constructor(readonly records = new KeyIndex<ModelRecord>()) {}
+
+  /** Takes rows that came beside the main data, for the model with that name, or for that model. */
+  sideload(owner: unknown, rows: unknown[]): void {
+    this.sideloads.push([owner, rows]);
+    this.rows.clear();
+  }
+
+  /** The side-loaded row of a key. */
+  rowOf(model: Model, key: Key): Data | undefined {
+    if (this.sideloads.length === 0) return undefined;
+    let rows = this.rows.get(model);
+    if (!rows) this.rows.set(model, (rows = this.index(model)));
+    return rows.get(keyId(key));
+  }
+
+  /** Has a record read its side-loaded row soon. Not now: a chain of references would overflow the stack. */
+  schedule(record: ModelRecord, row: Data): void {
+    if (this.fed.has(record[STATE])) return;
+    this.fed.add(record[STATE]);
+    this.waiting.push([record, row]);
+  }
+
+  /** Reads the scheduled rows, and those that they lead to. */
+  feedSideloads(): void {
+    if (this.depth > 0 || this.waiting.length === 0) return;
+    this.depth++;
+    for (const [record, row] of this.waiting) feedRow(record, row);
+    this.waiting.length = 0;
+    this.depth--;
+  }
+
+  private index(model: Model): Map<KeyId, Data> {
+    const names = [model.identity(), model.identity(true)].flatMap((name) => (name ? foldName(name) : []));
+    const { registered } = model[RUNTIME].api.registry;
+    const isFor = (owner: unknown): boolean =>
+      typeof owner === 'string'
+        ? names.includes(foldName(owner)) || registered.get(owner) === model
+        : (isModel(owner) ? owner : (owner as () => unknown)()) === model;
+
+    const index = new Map<KeyId, Data>();
+    for (const row of this.sideloads.flatMap(([owner, rows]) => (isFor(owner) ? rows : []))) {
+      const key = isPlain(row) ? model.inferKey(row) : undefined;
+      if (key !== undefined) index.set(keyId(key), row as Data);
+    }
+    return index;
+  }
+}

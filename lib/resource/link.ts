@@ -1,0 +1,41 @@
+import type { Path } from '../serializer/paths.js';
+import type { Data } from '../values.js';
+import type { Discards, Merge } from './merge.js';
+import type { ModelRecord } from './record.js';
+import type { Rendering } from './render.js';
+
+/** A row's arrival, as a link sees it. */
+export interface LinkArrival {
+  merge: Merge;
+  row: Data;
+  /** Whether newer data has already been applied to the record. */
+  stale: boolean;
+  /** What `mark` returned when the record's own `$fetch` was called. */
+  mark: unknown;
+}
+
+/** A value, and where it goes in a record's wire data. */
+export type WireEntry = [path: Path, value: unknown];
+
+/** An attribute that holds other records. It is an accessor on the prototype, and reads and writes itself. */
+export interface Link {
+  readonly name: string;
+  /** Its place in each record's `links`. */
+  readonly slot: number;
+  /** The wire paths that it owns. */
+  readonly paths: readonly Path[];
+  /** Works out its wire names. Called after each `mix`, which may have changed how names are encoded. */
+  bind(): void;
+  get(record: ModelRecord): unknown;
+  set(record: ModelRecord, value: unknown): void;
+  /** Whether it must be made with its host, rather than on first use. */
+  isEager?(): boolean;
+  /** Takes in a row. Like any part of a merge it keeps edits, and notes how to undo what it changes. */
+  feed(record: ModelRecord, arrival: LinkArrival): void;
+  /** Says what it holds now, so that a `$fetch` can give up just the edits made until now. */
+  mark?(record: ModelRecord, discards: Discards): unknown;
+  /** Its part of the record's wire data. */
+  write?(record: ModelRecord, rendering: Rendering | undefined): WireEntry[];
+  /** Its part of `toJSON`, or `undefined`. */
+  toJson(record: ModelRecord): unknown;
+}

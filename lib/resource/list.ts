@@ -1,0 +1,41 @@
+import type { Then } from './actions.js';
+import type { ModelRecord } from './record.js';
+import { enqueue, include, Resource } from './resource.js';
+import type { Runtime } from './runtime.js';
+import { newArray } from './scope.js';
+import { STATE, State } from './state.js';
+
+type Transform = (this: List, records: List) => Iterable<ModelRecord>;
+
+/** Makes a list. Every list is made here. */
+export function newList(runtime: Runtime, records: Iterable<ModelRecord> = []): List {
+  return fill(newArray<List>(runtime.prototypes.List, new State(runtime, runtime.model)), records);
+}
+
+function fill(list: List, records: Iterable<ModelRecord>): List {
+  for (const record of records) list[list.length] = record;
+  return list;
+}
+
+export interface List extends Resource {}
+
+/** The built-in members of lists and collections. `ListApi` documents them. */
+export class List extends Array<ModelRecord> {
+  static {
+    include(this.prototype, Resource);
+  }
+
+  /** Makes `map` and `filter` give plain arrays. */
+  static override get [Symbol.species](): ArrayConstructor {
+    return Array;
+  }
+
+  $asList(transform?: Transform): List {
+    const list = newList(this[STATE].runtime);
+    const derive = (): void => void fill(list, transform ? transform.call(this, this) : this);
+    const then = this.then as Then | undefined;
+    if (!then) derive();
+    // The list is filled as soon as its source is there, and fails if that fails.
+    return then ? enqueue(list, () => then(derive)) : list;
+  }
+}

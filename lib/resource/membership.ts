@@ -1,0 +1,77 @@
+import type { Collection } from './collection.js';
+import { dispatchSettled } from './dispatch.js';
+import { sameKey } from './keys.js';
+import type { ModelRecord } from './record.js';
+import { collectionsOf, isHeldBy, STATE } from './state.js';
+
+/** Notes that a collection holds a record. */
+export function join(record: ModelRecord, collection: Collection): void {
+  const state = record[STATE];
+  if (state.holders.length === 0) state.holders = collection[STATE].alone;
+  else if (isHeldBy(record, collection)) return;
+  else state.holders = [...state.holders, collection];
+  if (state.scope !== collection) collection[STATE].scope.adopt?.(record);
+}
+
+/** Notes that a collection no longer holds a record. */
+export function leave(record: ModelRecord, collection: Collection): void {
+  const state = record[STATE];
+  state.holders = state.holders.filter((holder) => holder[STATE] !== collection[STATE]);
+}
+
+/** A record's place in a collection, or -1. */
+export function placeOf(collection: Collection, record: ModelRecord): number {
+  const index = collection.indexOf(record);
+  return index >= 0 ? index : collection.findIndex((other) => other[STATE] === record[STATE]);
+}
+
+/** Whether a record is in a collection. Costs nothing for one that never was. */
+export function contains(collection: Collection, record: ModelRecord): boolean {
+  return isHeldBy(record, collection) && placeOf(collection, record) >= 0;
+}
+
+/** Moves a record within a collection that holds it. */
+export function move(collection: Collection, record: ModelRecord, index: number): void {
+  const from = placeOf(collection, record);
+  if (from >= 0) collection.splice(index, 0, ...collection.splice(from, 1));
+}
+
+/** Makes `records` a collection's content, and tells the hooks who left. */
+export function setContent(collection: Collection, records: readonly ModelRecord[]): void {
+  const staying = new Set(collection.length > 0 ? records.map((record) => record[STATE]) : []);
+  const leaving = collection.filter((record) => !staying.has(record[STATE]));
+  for (let index = 0; index < records.length; index++) {
+    const record = records[index] as ModelRecord;
+    collection[index] = record;
+    join(record, collection);
+  }
+  collection.length = records.length;
+  for (const record of leaving) leave(record, collection);
+  for (const record of leaving) dispatchSettled(collection, 'after-remove', record);
+}
+
+/** Makes `records` a collection's content, and tells the hooks who left and who came. */
+export function replaceRecords(collection: Collection, records: readonly ModelRecord[]): void {
+  const added = records.filter((record) => !isHeldBy(record, collection));
+  setContent(collection, records);
+  for (const record of added) dispatchSettled(collection, 'after-add', record);
+}
+
+/**
+ * Shows a record that the server has just created. A list that was read meanwhile may already have it as
+ * another object; the caller's own takes that row.
+ */
+export function admitCreated(record: ModelRecord, ticket: number): void {
+  const state = record[STATE];
+  for (const collection of collectionsOf(record)) {
+    const isTwin = (other: ModelRecord): boolean =>
+      other[STATE] !== state && other.$type === record.$type && sameKey(other.$pk, state.pk);
+    const mayHaveTwin = state.pk !== undefined && collection[STATE].fedAt > ticket;
+    const twinAt = mayHaveTwin ? collection.findIndex(isTwin) : -1;
+    if (twinAt >= 0) collection.$remove(collection[twinAt] as ModelRecord);
+    if (twinAt >= 0 || !state.active.concealed) {
+      if (!contains(collection, record))
+        collection.$add(record, twinAt >= 0 ? twinAt : state.active.position);
+    }
+  }
+}

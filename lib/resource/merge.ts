@@ -1,0 +1,114 @@
+import { DecodeError, DefinitionError, messageOf } from '../errors.js';
+import { claim } from '../http/json.js';
+import type { Data } from '../values.js';
+import type { ApiContext } from './api-context.js';
+import { Graph, type KeyIndex } from './graph.js';
+import type { ModelRecord } from './record.js';
+import { type RecordState, STATE } from './state.js';
+
+/** What a record's own `$fetch` gives up: its attributes and relations as they were at the call. */
+export interface Discard {
+  attributes: Data;
+  links: unknown[];
+}
+
+/** What a `$fetch` gives up of each record that it concerns. */
+export type Discards = Map<RecordState, Discard>;
+
+/** The request that some data answers. */
+export interface Origin {
+  ticket: number;
+  /** Whether the request chose fields, so that its rows are not whole. */
+  partial?: boolean;
+  discards?: Discards | undefined;
+  /** The records of the arrival that led to this request, which its answer shares. */
+  kin?: KeyIndex<ModelRecord> | undefined;
+  /** The records that the request saved, each with the wire keys it sent. */
+  saved?: Map<RecordState, { sent: Data; creates: boolean }>;
+}
+
+/** Applies one arrival of data as a whole, or not at all. */
+export class Merge {
+  readonly id: number;
+  readonly origin: Origin;
+  /** Whether the data is a server's answer, rather than handed in by the program. */
+  readonly answered: boolean;
+  /** The records and side-loads of this arrival. */
+  readonly graph: Graph;
+  private readonly undos: (() => void)[] = [];
+  private readonly effects: (() => void)[] = [];
+
+  constructor(api: ApiContext) {
+    this.id = ++api.serial;
+    this.answered = api.origin !== undefined;
+    this.origin = api.origin ?? { ticket: api.timeline.now() };
+    this.graph = new Graph(this.origin.kin);
+  }
+
+  /** Notes how to take a change back if the merge fails. */
+  onFailure(undo: () => void): void {
+    this.undos.push(undo);
+  }
+
+  /** Puts off a hook or a request until the merge has succeeded. */
+  afterwards(effect: () => void): void {
+    this.effects.push(effect);
+  }
+
+  /** Call before changing a record's attributes or bookkeeping. A record that this merge made needs no undoing. */
+  guard(record: ModelRecord): void {
+    const state = record[STATE];
+    if (state.guardedIn === this.id) return;
+    state.guardedIn = this.id;
+    const attributes = { ...record };
+    const saved = { ...state, links: state.links?.slice() };
+    this.onFailure(() => {
+      for (const name of Object.keys(record)) if (!Object.hasOwn(attributes, name)) delete record[name];
+      Object.assign(record, attributes);
+      Object.assign(state, saved, { activity: state.activity });
+    });
+  }
+
+  /** Runs `work`, then either every effect or every undo. */
+  run<T>(api: ApiContext, resource: object, work: () => T): T {
+    const { origin } = api;
+    let result: T;
+    api.merge = this;
+    try {
+      result = work();
+      this.graph.feedSideloads();
+    } catch (cause) {
+      for (const undo of this.undos.reverse()) undo();
+      if (cause instanceof DefinitionError) throw cause;
+      throw new DecodeError(messageOf(cause), {
+        resource,
+        cause: cause instanceof DecodeError ? cause.cause : cause,
+      });
+    } finally {
+      api.merge = undefined;
+    }
+
+    api.origin = undefined; // What a hook decodes is no part of this answer.
+    try {
+      for (const effect of this.effects) effect();
+    } finally {
+      api.origin = origin;
+    }
+    return result;
+  }
+}
+
+/**
+ * The one way in for data: answers, side-loads, and rows that the program hands over. Calls nest, and the
+ * outermost makes the whole of them one merge.
+ */
+export function merging<T>(
+  api: ApiContext,
+  subject: object,
+  data: unknown,
+  work: (merge: Merge, data: unknown) => T,
+): T {
+  if (api.merge) return work(api.merge, data);
+  const merge = new Merge(api);
+  return merge.run(api, subject, () => work(merge, claim(data)));
+}

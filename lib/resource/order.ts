@@ -1,0 +1,71 @@
+import { rebase } from '../serializer/reconcile.js';
+import { type Data, equal, getOwn, setOwn } from '../values.js';
+import type { RecordState } from './state.js';
+
+/** A save that the server has confirmed. A read that left before `at` may have been answered without it. */
+export interface RecentSave {
+  at: number;
+  /** The wire keys that it changed, each with the value that it replaced. */
+  replaced: Map<string, unknown>;
+}
+
+/** Whether a row is older than what the record has: by version if both have one, else by when it was asked for. */
+export function isStale(state: RecordState, base: Data, row: Data, ticket: number): boolean {
+  const { versionKey } = state.runtime.settings;
+  const order =
+    versionKey === undefined ? 0 : compareVersions(getOwn(row, versionKey), getOwn(base, versionKey));
+  return order === 0 ? ticket < state.stamp : order < 0;
+}
+
+function versionOrder({ runtime }: RecordState, base: Data, row: Data): number {
+  const { versionKey } = runtime.settings;
+  return versionKey === undefined ? 0 : compareVersions(getOwn(row, versionKey), getOwn(base, versionKey));
+}
+
+/** Compares numbers, digits in text, or instants. Anything else, such as a missing version, gives 0. */
+function compareVersions(a: unknown, b: unknown): number {
+  const rank = (version: unknown): number | bigint => {
+    if (typeof version === 'number' || typeof version === 'bigint') return version;
+    if (typeof version !== 'string') return NaN;
+    return /^\d{1,64}$/.test(version) ? BigInt(version) : Date.parse(version);
+  };
+  return rank(a) < rank(b) ? -1 : Number(rank(a) > rank(b));
+}
+
+/** What an older row can still tell: keys that nothing has told yet, and what became of those its save sent. */
+export function stillNews(row: Data, base: Data, sent: Data | undefined): Data {
+  const isNews = (wire: string): boolean => !Object.hasOwn(base, wire) || getOwn(sent, wire) !== undefined;
+  return Object.fromEntries(Object.entries(row).filter(([wire]) => isNews(wire)));
+}
+
+/** Notes what a save changed, for as long as a read that overlaps it can still be answered. */
+export function noteSave(state: RecordState, before: Data | undefined, sent: Data): void {
+  const { timeline } = state.runtime.api;
+  const changed = Object.keys(sent).filter((wire) => !equal(getOwn(before, wire), getOwn(state.base, wire)));
+  const save = { at: timeline.now(), replaced: new Map(changed.map((wire) => [wire, getOwn(before, wire)])) };
+  state.active.saves = [...(state.active.saves ?? []).filter(({ at }) => at > timeline.oldest), save];
+}
+
+/** The saves that were confirmed after a row was asked for, unless its version shows that it is newer. */
+export function savesSince(state: RecordState, row: Data, ticket: number): RecentSave[] | undefined {
+  const { activity, base, runtime } = state;
+  if (!activity?.saves || !base) return undefined;
+  const saves = activity.saves.filter(({ at }) => at > ticket);
+  if (activity.saves.every(({ at }) => at < runtime.api.timeline.oldest)) activity.saves = undefined;
+  return saves.length > 0 && versionOrder(state, base, row) <= 0 ? saves : undefined;
+}
+
+/**
+ * A row that was read while saves were on their way, with their effect. The server may have served the read
+ * first, and then it shows the very values that they replaced. Any other value is someone's later change.
+ */
+export function withSaves(row: Data, base: Data | undefined, saves: RecentSave[]): Data {
+  const result = { ...row };
+  for (const [wire, was] of saves.flatMap(({ replaced }) => [...replaced])) {
+    const now = getOwn(base, wire);
+    if (!Object.hasOwn(row, wire)) continue;
+    if (now === undefined) delete result[wire];
+    else setOwn(result, wire, was === undefined ? now : rebase(was, result[wire], now));
+  }
+  return result;
+}

@@ -1,0 +1,122 @@
+import type { Method } from '../kernel/overrides.js';
+import type { Params } from '../types/http.js';
+import { type Data, isArray } from '../values.js';
+import { assign, attributeEntries, recordAsJson } from './attributes.js';
+import { createRecord, destroyRecord, discard, fetchRecord, updateRecord } from './crud.js';
+import { asRow, feedRecord, markEdits } from './feed-record.js';
+import type { Key } from './keys.js';
+import { Loadable } from './loadable.js';
+import { contains, move } from './membership.js';
+import { merging } from './merge.js';
+import { type EncodeMask, renderRecord } from './render.js';
+import { enqueue, enqueueRequest } from './resource.js';
+import { send } from './send.js';
+import { collectionsOf, isCollection, type RecordState, STATE } from './state.js';
+
+/** The built-in members of every record. `RecordApi` documents them. */
+export class ModelRecord extends Loadable {
+  [attribute: string]: unknown;
+  declare readonly [STATE]: RecordState;
+
+  get $pk(): Key | undefined {
+    return this[STATE].pk;
+  }
+
+  set $pk(key: Key | null | undefined) {
+    this[STATE].pk = key ?? undefined;
+  }
+
+  get $key(): string {
+    const { active, runtime } = this[STATE];
+    return (active.key ??= `record-${++runtime.api.serial}`);
+  }
+
+  get $destroyed(): boolean {
+    return this[STATE].activity?.destroyed ?? false;
+  }
+
+  $isNew(): boolean {
+    const { pk, exists } = this[STATE];
+    return pk === undefined && !exists;
+  }
+
+  $fetch(params?: Params): this {
+    // Noted now, not when the request leaves: only the edits made before this call are given up.
+    const discards = this[STATE].activity?.keepsEdits ? undefined : markEdits(this);
+    const given = { ...params };
+    return enqueueRequest(this, 'fetch', () => fetchRecord(this, given, discards));
+  }
+
+  $save(paths?: readonly string[]): this {
+    const { runtime } = this[STATE];
+    if (paths !== undefined && !(isArray(paths) && paths.every((path) => typeof path === 'string'))) {
+      throw new TypeError(
+        `${runtime.label()}: $save takes an array of attribute paths. To set and save, use $update`,
+      );
+    }
+    const chosen = paths && [...paths];
+    // Create or update is decided at its turn: an earlier save in the queue may create the record.
+    return enqueue(this, ({ signal }) => {
+      return this.$isNew() && !this.$destroyed
+        ? send(this, 'create', signal, () => createRecord(this))
+        : send(this, 'update', signal, () => updateRecord(this, chosen));
+    });
+  }
+
+  $destroy(): this {
+    return enqueue(this, ({ signal }) => {
+      if (this.$destroyed) return undefined;
+      return this.$isNew() ? discard(this) : send(this, 'destroy', signal, () => destroyRecord(this));
+    });
+  }
+
+  $extend(attributes: unknown): this {
+    const entries = attributeEntries(this[STATE].runtime, attributes);
+    return enqueue(this, () => assign(this, entries));
+  }
+
+  $update(attributes: unknown): this {
+    return this.$extend(attributes).$save();
+  }
+
+  $each(visit: Method): this {
+    const { computed } = this[STATE].runtime;
+    for (const name of new Set([...Object.keys(this), ...computed])) {
+      if (!name.startsWith('$')) visit.call(this, this[name], name);
+    }
+    return this;
+  }
+
+  $reveal(show = true): this {
+    const { scope, active } = this[STATE];
+    active.concealed = !show;
+    if (!isCollection(scope) || contains(scope, this) === show) return this;
+    if (show) scope.$add(this, active.position);
+    else scope.$remove(this);
+    return this;
+  }
+
+  $moveTo(index: number): this {
+    this[STATE].active.position = index;
+    const [collection] = collectionsOf(this);
+    if (collection) move(collection, this, index);
+    return this;
+  }
+
+  $decode(raw: unknown, mask = 'R'): this {
+    const { runtime } = this[STATE];
+    const { merge } = runtime.api;
+    // Rows of a list come this way, so the common case makes no closure.
+    if (merge) feedRecord(this, asRow(raw, runtime), mask, merge);
+    else merging(runtime.api, this, raw, (own, row) => feedRecord(this, asRow(row, runtime), mask, own));
+    return this;
+  }
+
+  $encode(mask?: EncodeMask): Data {
+    return renderRecord(this, mask ?? (this.$isNew() && !this[STATE].base ? 'C' : 'U'));
+  }
+
+  toJSON(): unknown {
+    return recordAsJson(this);
+  }
+}

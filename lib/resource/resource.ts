@@ -1,0 +1,197 @@
+import { Hooks } from '../kernel/hooks.js';
+import type { Method } from '../kernel/overrides.js';
+import type { Request, Response } from '../types/http.js';
+import type { Call } from '../types/stages.js';
+import { isThenable, kindOf } from '../values.js';
+import { Actions } from './actions.js';
+import { collectHooks, dispatch } from './dispatch.js';
+import type { Model } from './model.js';
+import type { Task } from './queue.js';
+import type { ModelRecord } from './record.js';
+import { type Exchange, newRequest, noAnswer, send } from './send.js';
+import { collectionsOf, isRecord, type Scope, STATE, type State } from './state.js';
+
+/** A resource's queue, made on first use. */
+export function actionsOf(resource: Resource): Actions {
+  return (resource[STATE].active.actions ??= new Actions(resource));
+}
+
+/** Queues a task, and returns the resource. */
+export function enqueue<R extends Resource>(resource: R, run: Task['run'], traits?: Partial<Task>): R {
+  actionsOf(resource).add({ run, self: resource, ...traits });
+  return resource;
+}
+
+/** Queues an action that sends one request, and returns the resource. */
+export function enqueueRequest<R extends Resource>(
+  resource: R,
+  action: Call['action'],
+  prepare: () => Exchange,
+): R {
+  return enqueue(resource, ({ signal }) => send(resource, action, signal, prepare));
+}
+
+/** Copies the members of a class onto a prototype that cannot extend it, as those of arrays cannot. */
+export function include(prototype: object, source: { prototype: object }): void {
+  for (const key of Reflect.ownKeys(source.prototype)) {
+    if (Object.hasOwn(prototype, key)) continue;
+    Object.defineProperty(
+      prototype,
+      key,
+      Object.getOwnPropertyDescriptor(source.prototype, key) as PropertyDescriptor,
+    );
+  }
+}
+
+/** Throws at once for a callback that is none, rather than later in the queue. */
+function expectFunction(value: unknown, method: string): void {
+  if (typeof value !== 'function')
+    throw new TypeError(`${method} takes a function, and got ${kindOf(value)}`);
+}
+
+/** What records, collections, lists and dummies share: a queue and hooks. `ResourceApi` documents the members. */
+export class Resource {
+  declare readonly [STATE]: State;
+
+  get $type(): Model {
+    return this[STATE].runtime.model;
+  }
+
+  get $scope(): Scope {
+    return this[STATE].scope;
+  }
+
+  get $owner(): ModelRecord | undefined {
+    const places = [this, ...(isRecord(this) ? collectionsOf(this) : [])];
+    return places.find((place) => place.$scope.owner)?.$scope.owner;
+  }
+
+  get $status(): string | undefined {
+    return this[STATE].activity?.status;
+  }
+
+  get $response(): Response | undefined {
+    return this[STATE].activity?.response;
+  }
+
+  get $error(): unknown {
+    return this[STATE].activity?.error;
+  }
+
+  get $last(): unknown {
+    const last = this[STATE].activity?.actions?.queue.last;
+    return last?.failure ? last.failure.error : last?.value;
+  }
+
+  // Typed `unknown`, since the code in here never means a resource as a promise.
+  get then(): unknown {
+    return this[STATE]?.activity?.actions?.thenOf(this); // Tools also read it on the prototype.
+  }
+
+  catch(rejected?: Method): Promise<unknown> {
+    return Promise.resolve<unknown>(this).catch(rejected);
+  }
+
+  finally(settled?: () => void): Promise<unknown> {
+    return Promise.resolve<unknown>(this).finally(settled);
+  }
+
+  $url(): string | null {
+    return this.$scope.$urlFor(this);
+  }
+
+  $on(name: string, hook: Method): this {
+    const { runtime, active } = this[STATE];
+    collectHooks(runtime, { [name]: hook }, (active.hooks ??= new Hooks()));
+    return this;
+  }
+
+  $off(name: string, hook?: Method): this {
+    this[STATE].activity?.hooks?.remove(name, hook);
+    return this;
+  }
+
+  $dispatch(name: string, args: unknown[] = []): this {
+    dispatch(this, name, args);
+    return this;
+  }
+
+  $decorate(hooks: unknown, work: Method): unknown {
+    const { runtime } = this[STATE];
+    return runtime.api.decorated([collectHooks(runtime, hooks), ...runtime.api.decorations], () =>
+      work.call(this, this),
+    );
+  }
+
+  $action(work: Method, options?: { background?: boolean }): this {
+    expectFunction(work, '$action');
+    const run: Task['run'] = ({ signal }) => work.call(this, this, signal);
+    return enqueue(this, run, { nests: true, background: options?.background });
+  }
+
+  $send(given: Partial<Request>, succeeded?: Method, failed?: Method): this {
+    const { runtime, active } = this[STATE];
+    return enqueue(this, async (step) => {
+      const prepare = (): Exchange => {
+        const url = given.url ?? this.$url();
+        if (url === null)
+          throw new TypeError(`${runtime.label()}: $send needs a url, since the resource has none`);
+        const accept = (response: Response): void => {
+          const result = succeeded?.call(this, response);
+          if (result !== this && isThenable(result)) holding = result;
+        };
+        return { request: newRequest({ ...given, url }), hooks: [], accept };
+      };
+      let holding: unknown;
+      try {
+        const response = await send(this, 'send', step.signal, prepare);
+        await holding;
+        return response;
+      } catch (error) {
+        if (!failed || step.finished) throw error;
+        failed.call(this, active.response ?? noAnswer(), error);
+        step.handled = true;
+        throw error;
+      }
+    });
+  }
+
+  $then(succeeded?: Method | null, failed?: Method | null): this {
+    const run: Task['run'] = ({ previous: { failure } }) => {
+      if (!failure) return succeeded?.call(this, this);
+      if (!failed) return undefined;
+      failure.taken = true;
+      // The callback still reads the error in `$last`, but the failure ends here.
+      actionsOf(this).queue.last = { value: failure.error };
+      return failed.call(this, this);
+    };
+    return enqueue(this, run, { nests: true, isCallback: true });
+  }
+
+  $always(callback: Method): this {
+    expectFunction(callback, '$always');
+    return this.$then(callback, callback);
+  }
+
+  $finally(callback: Method): this {
+    expectFunction(callback, '$finally');
+    return enqueue(this, () => callback.call(this, this), {
+      nests: true,
+      isCallback: true,
+      keepsOutcome: true,
+    });
+  }
+
+  $asPromise(): Promise<unknown> {
+    return actionsOf(this).asPromise(this);
+  }
+
+  $cancel(): this {
+    this[STATE].activity?.actions?.cancel();
+    return this;
+  }
+
+  $hasPendingActions(): boolean {
+    return (this[STATE].activity?.actions?.queue.steps.length ?? 0) > 0;
+  }
+}

@@ -1,0 +1,246 @@
+import { applyLayer, Blueprint, Builder, type Subject } from '../kernel/builder.js';
+import { Chain } from '../kernel/chain.js';
+import type { Method } from '../kernel/overrides.js';
+import { parsePath } from '../serializer/paths.js';
+import { Plan } from '../serializer/plan.js';
+import type { Rule, RuleHost } from '../serializer/rules.js';
+import type { Params } from '../types/http.js';
+import { kindOf } from '../values.js';
+import type { ApiContext } from './api-context.js';
+import { Collection } from './collection.js';
+import { hookProblem } from './hook-names.js';
+import type { Link } from './link.js';
+import { List } from './list.js';
+import { type Model, ModelMembers } from './model.js';
+import { ModelRecord } from './record.js';
+import { isModel } from './registry.js';
+import { Resource } from './resource.js';
+import { type Names, readNames, readSettings, settingProblem, type Settings } from './settings.js';
+import { Stages } from './stages.js';
+import { RUNTIME } from './state.js';
+
+/** A model's URL. A function is asked anew each time. */
+export type ModelUrl = string | (() => string);
+
+/** A mixin of the base chain, which may reach the model's runtime. */
+export type Foundation = (builder: Builder, runtime: Runtime) => void;
+
+/** One model behind its public face: what its chain has built, and what follows from that. */
+export class Runtime implements Subject, RuleHost {
+  readonly id: number;
+  readonly model: Model;
+  /** Makes a blank record. A constructor of its own lets the engine size this model's records. */
+  readonly Record: new () => ModelRecord;
+  readonly prototypes: Record<'Record' | 'Collection' | 'List' | 'Dummy', object>;
+  readonly targets: Subject['targets'];
+  readonly blueprint = new Blueprint(this);
+  readonly chain: Chain;
+  readonly stages = new Stages();
+  readonly rules = new Map<string, Rule>();
+  readonly links: Link[] = [];
+  /** How many slots the links have taken in each record. */
+  slotCount = 0;
+  /** The attributes that are accessors on the prototype. A derived one has no setter. */
+  readonly accessors = new Map<string, 'derived' | 'settable'>();
+  /** The names of the computed attributes. */
+  readonly computed = new Set<string>();
+  /** The relation that each key attribute, such as `ownerId`, stands for. */
+  readonly aliases = new Map<string, string>();
+
+  // Worked out on first use, and forgotten by `mix`.
+  private cachedPlan: Plan | undefined;
+  private cachedSettings: Settings | undefined;
+  private cachedNames: Names | undefined;
+
+  constructor(
+    readonly api: ApiContext,
+    readonly url: ModelUrl | undefined,
+    foundations: readonly Foundation[],
+  ) {
+    this.id = ++api.serial;
+    const { model, Record } = newConstructors(this);
+    this.model = model;
+    this.Record = Record;
+
+    const inherit = ({ prototype }: { prototype: object }): object => Object.create(prototype) as object;
+    const [record, collection, list, dummy] = [
+      Record.prototype as object,
+      inherit(Collection),
+      inherit(List),
+      inherit(Resource),
+    ];
+    this.prototypes = { Record: record, Collection: collection, List: list, Dummy: dummy };
+    this.targets = {
+      Record: [record],
+      Model: [model],
+      Collection: [collection],
+      List: [list, collection],
+      Scope: [model, collection],
+      Resource: [record, collection, list, dummy],
+      Dummy: [dummy],
+    };
+
+    const builder = new Builder(this.blueprint);
+    builder.$type = model;
+    for (const foundation of foundations) foundation(builder, this);
+    this.chain = new Chain(
+      (name) =>
+        api.registry.find(name, model) ?? this.fail(`cannot mix "${name}". ${api.registry.explain(name)}`),
+      (layer) => applyLayer(builder, layer),
+    );
+  }
+
+  /** Reactivity libraries wrap only plain objects. */
+  get [Symbol.toStringTag](): string {
+    return 'Runtime';
+  }
+
+  get settings(): Settings {
+    return (this.cachedSettings ??= readSettings(this.blueprint.config));
+  }
+
+  get names(): Names {
+    try {
+      return (this.cachedNames ??= readNames(this.blueprint.config, this.readUrl()));
+    } catch {
+      // A URL function may need what is not there yet, such as a login. A request will say so.
+      return readNames(this.blueprint.config, undefined);
+    }
+  }
+
+  get plan(): Plan {
+    const { model } = this;
+    return (this.cachedPlan ??= new Plan({
+      label: () => this.label(),
+      rules: [...this.rules].filter(([path]) => !this.accessors.has(parsePath(path)[0] as string)),
+      naming: { decode: (wire) => model.decodeName(wire), encode: (name) => model.encodeName(name) },
+      owned: this.links.flatMap((link) => link.paths),
+      isMember: (name) => this.isMember(name),
+    }));
+  }
+
+  /** Whether a key alone says which record is meant. A nested model's key counts only within its parent. */
+  get hasOwnKeys(): boolean {
+    return typeof this.url === 'function' || (this.url !== undefined && !this.url.includes('/:'));
+  }
+
+  /** Adds parts to the chain. */
+  mix(parts: readonly unknown[]): void {
+    try {
+      this.chain.add(parts);
+      for (const link of this.links) link.bind();
+    } finally {
+      this.api.revision++;
+      this.cachedPlan = this.cachedSettings = this.cachedNames = undefined;
+    }
+  }
+
+  /** The URL as the program gave it. */
+  readUrl(): string | undefined {
+    if (typeof this.url !== 'function') return this.url;
+    const url: unknown = this.url();
+    if (typeof url === 'string') return url;
+    throw new TypeError(`a model's URL function must return text, and returned ${kindOf(url)}`);
+  }
+
+  /** An attribute's name on the wire, for a query. */
+  wireName(name: string): string {
+    const link = this.links.find((other) => other.name === (this.aliases.get(name) ?? name));
+    return (link?.paths[1] ?? this.plan.wirePath([name])).join('.');
+  }
+
+  /** Whether a request asks for only some fields. */
+  choosesFields(params: Params): boolean {
+    const { fieldsParam } = this.settings;
+    return Object.keys(params).some(
+      (name) => name.split('[')[0] === fieldsParam && params[name] !== undefined,
+    );
+  }
+
+  /** Whether records have a member of that name. `catch` and `finally` are a mere convenience, and yield to data. */
+  isMember(name: string): boolean {
+    return name in this.prototypes.Record && name !== 'catch' && name !== 'finally';
+  }
+
+  /** The model that a relation or a setting points at: given itself, by name, or by a function. */
+  findModel(target: unknown, where: string): Model {
+    const { registry } = this.api;
+    let found = target;
+    if (typeof target === 'string') {
+      found =
+        registry.find(target) ??
+        this.fail(`"${where}" names the unknown model "${target}". ${registry.explain(target)}`);
+    } else if (typeof target === 'function' && !isModel(target)) {
+      found = (target as () => unknown)();
+    }
+    return isModel(found) ? found : this.fail(`"${where}" leads to ${kindOf(found)}, which is not a model.`);
+  }
+
+  label(): string {
+    const words = this.names.name?.split(/[-_\s]/) ?? ['model'];
+    return words.map((word) => word.charAt(0).toUpperCase() + word.slice(1)).join('');
+  }
+
+  fail(problem: string): never {
+    return this.blueprint.fail(problem);
+  }
+
+  checkProperty(key: string, value: unknown): void {
+    const problem = settingProblem(key, value);
+    if (problem) this.fail(problem);
+    this.cachedSettings = this.cachedNames = undefined;
+  }
+
+  checkHook(name: string, hook: unknown): void {
+    const problem = hookProblem(name, hook);
+    if (problem) this.fail(problem);
+    this.api.heard.add(name);
+  }
+
+  checkMethod(target: object, name: string): void {
+    let holder: object | null = target;
+    while (holder && !Object.hasOwn(holder, name)) holder = Object.getPrototypeOf(holder) as object | null;
+    const member = holder && Object.getOwnPropertyDescriptor(holder, name);
+    if (name === '$super' || (member && typeof member.value !== 'function')) {
+      this.fail(`"${name}" is a property, so it cannot be a method. Give the method another name.`);
+    }
+  }
+
+  rule(path: string): Rule {
+    const [name = '', ...rest] = parsePath(path);
+    if (name === '' || rest.includes('') || rest.includes('__proto__') || /\[(?!\])/.test(path)) {
+      this.fail(`"${path}" is not an attribute path. Write 'dim.height' or 'tags[].size'.`);
+    }
+    if (name.startsWith('$') || (this.isMember(name) && !this.accessors.has(name))) {
+      this.fail(
+        `"${name}" is the record's own, so it cannot be an attribute. Use another name with map: '${name}'.`,
+      );
+    }
+    const rule = this.rules.get(path) ?? {};
+    this.rules.set(path, rule);
+    return rule;
+  }
+
+  filter(name: string, path: string): Method {
+    const known = (): string => [...this.api.filters.keys()].join(', ');
+    return (
+      this.api.filters.get(name) ??
+      this.fail(
+        `"${path}" names the unknown filter "${name}". Known filters: ${known()}. Add it with api.filter().`,
+      )
+    );
+  }
+}
+
+function newConstructors(runtime: Runtime): Pick<Runtime, 'model' | 'Record'> {
+  const prototype = Object.create(ModelRecord.prototype) as object;
+  function Record(): void {}
+  const model = function (attributes?: unknown): ModelRecord {
+    return runtime.model.$build(attributes);
+  };
+  Record.prototype = model.prototype = prototype;
+  Object.defineProperty(prototype, 'constructor', { value: model });
+  Object.defineProperties(model, { [RUNTIME]: { value: runtime }, name: { get: () => runtime.label() } });
+  Object.setPrototypeOf(model, ModelMembers.prototype);
+  return { model: model as unknown as Model, Record: Record as unknown as Runtime['Record'] };
+}

@@ -1,0 +1,76 @@
+import type { Params } from '../types/http.js';
+import { keyPath } from './address.js';
+import { assign, attributeEntries, newRecord } from './attributes.js';
+import type { Collection } from './collection.js';
+import { dispatch } from './dispatch.js';
+import { asRow } from './feed-record.js';
+import type { Key } from './keys.js';
+import { fetchKeepingEdits } from './loadable.js';
+import { merging } from './merge.js';
+import type { Model } from './model.js';
+import { feedRow } from './polymorphism.js';
+import type { ModelRecord } from './record.js';
+import type { Resource } from './resource.js';
+import type { Runtime } from './runtime.js';
+import { attach, CollectionState, isCollection, RUNTIME, type Scope, STATE, type State } from './state.js';
+
+/** Makes a real array with a resource's slot and the given prototype. */
+export function newArray<T>(prototype: object, state: State): T {
+  return attach(Object.setPrototypeOf([], prototype) as object, state) as T;
+}
+
+/** Makes a collection. Every collection is made here. */
+export function newCollection(runtime: Runtime, scope: Scope, params: Params): Collection {
+  const state = new CollectionState(runtime, scope);
+  const collection = newArray<Collection>(runtime.prototypes.Collection, state);
+  state.params = params;
+  state.alone = [collection];
+  dispatch(collection, 'after-collection-init', []);
+  return collection;
+}
+
+/** What models and collections share: making records and collections. `ScopeApi` documents the members. */
+export abstract class ScopeMembers implements Scope {
+  abstract readonly $type: Model;
+  abstract $urlFor(resource: Resource): string | null;
+
+  $new(key?: Key | null): ModelRecord {
+    return newRecord(this.$type[RUNTIME], this, key ?? undefined);
+  }
+
+  $build(attributes?: unknown): ModelRecord {
+    const entries = attributeEntries(this.$type[RUNTIME], attributes);
+    const record = this.$new();
+    assign(record, entries);
+    return record;
+  }
+
+  $buildRaw(raw: unknown, mask?: string): ModelRecord {
+    const runtime = this.$type[RUNTIME];
+    return merging(runtime.api, this, raw, (_, data) => {
+      const row = asRow(data, runtime);
+      const record = this.$new(this.$type.inferKey(row));
+      feedRow(record, row, mask);
+      return record;
+    });
+  }
+
+  $find(key: Key, params?: Params): ModelRecord {
+    keyPath(this.$type[RUNTIME], key); // Throws now for a key that would lead anywhere but to one record.
+    return fetchKeepingEdits(this.$new(key), params);
+  }
+
+  $create(attributes?: unknown): ModelRecord {
+    return this.$build(attributes).$save();
+  }
+
+  $collection(params?: Params): Collection {
+    if (!isCollection(this)) return newCollection(this.$type[RUNTIME], this, { ...params });
+    const state = this[STATE];
+    return newCollection(state.runtime, state.scope, { ...state.params, ...params });
+  }
+
+  $search(params?: Params): Collection {
+    return this.$collection(params).$fetch();
+  }
+}

@@ -1,0 +1,172 @@
+import { CanceledError, DecodeError, HttpError } from '../errors.js';
+import { type Answer, isPage, isSuccess } from '../http/body.js';
+import { deliver, describeRequest } from '../http/client.js';
+import type { Request, Response } from '../types/http.js';
+import type { Call } from '../types/stages.js';
+import { dispatch } from './dispatch.js';
+import type { Origin } from './merge.js';
+import type { Resource } from './resource.js';
+import { ACTION_STAGES, REQUEST_STAGES } from './stages.js';
+import { STATE } from './state.js';
+
+/** One request, and what to make of its answer. */
+export interface Exchange {
+  request: Request;
+  /** The hooks around the request's own, outermost first: `['save', 'create']`. */
+  hooks: readonly string[];
+  /** Hears of a successful status before the body is looked at. */
+  acknowledge?(response: Response): void;
+  /** Whether the body does not matter, as long as it is not a web page. */
+  ignoresBody?: boolean;
+  /** Applies a successful answer. It may add to `origin` before it decodes anything. */
+  accept?(response: Response, origin: Origin): void;
+}
+
+/** The request with every part that a hook may change in place. */
+export function newRequest(given: Partial<Request> & { url: string }): Request {
+  const { method = 'GET', params, headers } = given;
+  return { ...given, method: method.toUpperCase(), params: { ...params }, headers: { ...headers } };
+}
+
+/** What error hooks get in place of a response when none came. */
+export function noAnswer(): Response {
+  return { status: 0, headers: {}, data: undefined };
+}
+
+/**
+ * The one send path. Takes an action through the stages and keeps `$status`, `$response` and `$error`.
+ * `prepare` runs for each attempt, so a repeated write sends what the record holds by then.
+ */
+export function send(
+  resource: Resource,
+  action: Call['action'],
+  signal: AbortSignal,
+  prepare: () => Exchange,
+): Promise<Response | undefined> {
+  const { runtime, active } = resource[STATE];
+  const { api } = runtime;
+  if (api.disposed) throw new CanceledError(`${runtime.label()}: the API has been disposed`, { resource });
+  const { decorations } = api;
+  const call: Call = { action, resource, signal };
+  const inContext = <T>(work: () => T): T => api.decorated(decorations, work);
+
+  Object.assign(active, { status: 'pending', error: undefined });
+  return runtime.stages
+    .run(ACTION_STAGES, call, () => attempt(resource, call, inContext(prepare), inContext))
+    .then(
+      (response) => {
+        if (!signal.aborted) Object.assign(active, { status: 'ok', error: undefined });
+        return response;
+      },
+      (error: unknown) => {
+        if (!signal.aborted) Object.assign(active, { status: 'error', error });
+        throw error;
+      },
+    );
+}
+
+async function attempt(
+  resource: Resource,
+  call: Call,
+  exchange: Exchange,
+  inContext: <T>(work: () => T) => T,
+): Promise<Response> {
+  const { runtime, active } = resource[STATE];
+  const { api } = runtime;
+  const { request } = exchange;
+  const { signal } = call;
+  const ownHeaders = { ...request.headers };
+  const emit = (name: string, ...args: unknown[]): void => inContext(() => dispatch(resource, name, args));
+  /** The hooks whose `before` has run and whose `after` has not, innermost first. */
+  const open: string[] = [];
+  let ticket = 0;
+  let response: Response | undefined;
+
+  const onCancel = (): void => {
+    try {
+      emit('after-request-cancel', request);
+    } catch (error) {
+      api.report(error);
+    }
+  };
+  const transport = (): Promise<Answer> => {
+    const { arrayFormat } = runtime.settings;
+    return deliver(api.options, {
+      request,
+      resource,
+      home: homeOf(resource),
+      ownHeaders,
+      arrayFormat,
+      signal,
+    });
+  };
+
+  signal.addEventListener('abort', onCancel);
+  try {
+    call.request = request;
+    for (const hook of [...exchange.hooks, 'request']) {
+      open.unshift(hook);
+      emit(`before-${hook}`, request);
+      signal.throwIfAborted();
+    }
+    ticket = api.timeline.open();
+    const answer: Answer | undefined = await runtime.stages.run(REQUEST_STAGES, call, transport);
+    signal.removeEventListener('abort', onCancel);
+    signal.throwIfAborted();
+    if (!answer) throw new TypeError(`${runtime.label()}: a retry or transport stage returned no response`);
+
+    const { unreadable, ...received } = answer;
+    active.response = response = received;
+    if (!isSuccess(response.status)) {
+      throw new HttpError(`${describeRequest(api.options, request)} answered ${response.status}`, {
+        resource,
+        response,
+      });
+    }
+    exchange.acknowledge?.(response);
+    if (unreadable && !exchange.ignoresBody) throw unreadable;
+    if (isPage(response) && (request.responseType ?? 'json') === 'json')
+      throw new DecodeError('the body is not JSON');
+
+    active.status = 'ok';
+    emit(`after-${open.shift()}`, response);
+    signal.throwIfAborted();
+    api.origin = { ticket, partial: runtime.choosesFields(request.params) };
+    inContext(() => exchange.accept?.(received, api.origin as Origin));
+  } catch (cause) {
+    api.origin = undefined;
+    if (signal.aborted) throw cause;
+    const error =
+      response && cause instanceof DecodeError ? locate(cause, resource, request, response) : cause;
+    Object.assign(active, { status: 'error', error, response });
+    for (const hook of open) emit(`after-${hook}-error`, response ?? noAnswer(), error);
+    throw error;
+  } finally {
+    api.origin = undefined;
+    api.timeline.close(ticket);
+    signal.removeEventListener('abort', onCancel);
+  }
+  for (const hook of open) emit(`after-${hook}`, response);
+  return response;
+}
+
+/** Says which answer could not be read. */
+function locate(error: DecodeError, resource: Resource, request: Request, response: Response): DecodeError {
+  const asked = describeRequest(resource[STATE].runtime.api.options, request);
+  const type = response.headers['content-type'] ?? 'no content type';
+  const message = `${asked} answered ${response.status} (${type}): ${error.message}`;
+  return new DecodeError(message, { resource, response, cause: error.cause });
+}
+
+/** Where the program put a resource, if it has a place. */
+function homeOf(resource: Resource): string | undefined {
+  try {
+    return resource.$url() ?? resource.$scope.fixedUrl?.() ?? resource.$type.$url() ?? scopeUrl(resource);
+  } catch {
+    return resource.$type.$url() ?? undefined; // Its own URL cannot be written, but a request elsewhere may go.
+  }
+}
+
+function scopeUrl({ $scope: scope }: Resource): string | undefined {
+  return (scope as Partial<Resource>).$url?.() ?? undefined;
+}

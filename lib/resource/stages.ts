@@ -1,0 +1,33 @@
+import type { Response } from '../types/http.js';
+import type { Call, Middleware, Stage } from '../types/stages.js';
+
+/** The stages around a whole attempt: writing the body, the hooks, the request and the merge. */
+export const ACTION_STAGES: readonly Stage[] = ['delay', 'validate', 'apply', 'store', 'conflict'];
+
+/** The stages around the request alone. */
+export const REQUEST_STAGES: readonly Stage[] = ['retry', 'transport'];
+
+/** What one model's mixins have put around its actions. The stage decides the order, so mixing order need not. */
+export class Stages {
+  private readonly joined = new Map<Stage, Middleware[]>();
+
+  /** Adds middleware to a stage, outside what is there. */
+  join(stage: Stage, middleware: Middleware): void {
+    this.joined.set(stage, [middleware, ...(this.joined.get(stage) ?? [])]);
+  }
+
+  /** Runs `work` inside the middleware of the given stages. With none, it starts at once. */
+  run(
+    stages: readonly Stage[],
+    call: Call,
+    work: () => Promise<Response | undefined>,
+  ): Promise<Response | undefined> {
+    const layers = stages.flatMap((stage) => this.joined.get(stage) ?? []);
+    const enter = async (index: number): Promise<Response | undefined> => {
+      call.signal.throwIfAborted();
+      const layer = layers[index];
+      return layer ? layer(call, () => enter(index + 1)) : work();
+    };
+    return enter(0);
+  }
+}

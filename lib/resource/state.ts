@@ -1,0 +1,160 @@
+import type { Hooks } from '../kernel/hooks.js';
+import type { Params, Response } from '../types/http.js';
+import type { Data } from '../values.js';
+import type { Actions } from './actions.js';
+import type { Collection } from './collection.js';
+import type { KeyIndex } from './graph.js';
+import type { Key } from './keys.js';
+import type { RecentSave } from './order.js';
+import type { ModelRecord } from './record.js';
+import type { Rendering } from './render.js';
+import type { Resource } from './resource.js';
+import type { Runtime } from './runtime.js';
+
+/** The one slot in which a resource keeps its bookkeeping. */
+export const STATE: unique symbol = Symbol('restmix');
+
+/** The slot in which a model keeps its runtime. */
+export const RUNTIME: unique symbol = Symbol('restmix.model');
+
+/** Where a resource was made, which decides its URL: a model, a collection or a relation. */
+export interface Scope {
+  $urlFor(resource: Resource): string | null;
+  /** The URL to fetch a record from and to create it at, for a scope that holds just one. */
+  fixedUrl?(): string | null;
+  /** The host, for a relation. */
+  readonly owner?: ModelRecord;
+  /** A relation's hooks. */
+  readonly hooks?: Hooks | undefined;
+  /** The parameters that a relation puts in every fetch. */
+  params?(): Params | undefined;
+  /** Ties a record that is made in a relation, or joins it, to the host. */
+  adopt?(record: ModelRecord): void;
+  /** Completes a record that is about to be created in a relation. */
+  beforeCreate?(record: ModelRecord): void;
+}
+
+/** The bookkeeping that only resources in active use need. Most rows of a list never get one. */
+export class Activity {
+  actions: Actions | undefined;
+  hooks: Hooks | undefined;
+  status: 'pending' | 'ok' | 'error' | 'canceled' | undefined;
+  response: Response | undefined;
+  error: unknown;
+  metadata: unknown;
+  /** Values for the `:name` segments of the model's URL, taken from a fetch's parameters. */
+  pathParams: Params | undefined;
+  /** The rest concerns records alone. */
+  key: string | undefined;
+  position: number | undefined;
+  concealed = false;
+  destroyed = false;
+  /** When the server confirmed its creation. */
+  createdAt = 0;
+  /** Its saves that a read still in flight may not know of. */
+  saves: RecentSave[] | undefined;
+  /** Set while `$fetch` is called on behalf of something that must discard no edit. */
+  keepsEdits = false;
+  /** Set while it is being prefetched: the records of the arrival that referred to it. */
+  kin: KeyIndex<ModelRecord> | undefined;
+  /** Set while `toJSON` runs. */
+  converting = false;
+  /** The save whose body is being written. */
+  rendering: Rendering | undefined;
+}
+
+/** A resource's bookkeeping. It is also the resource's identity, which a proxy around the resource keeps. */
+export class State {
+  resolved = false;
+  /** The ticket of the latest data applied. */
+  stamp = 0;
+  activity: Activity | undefined = undefined;
+
+  constructor(
+    public runtime: Runtime,
+    public scope: Scope,
+  ) {}
+
+  /** The activity, made on first use. */
+  get active(): Activity {
+    return (this.activity ??= new Activity());
+  }
+
+  /** Marks the data as due to be loaded again. */
+  reset(): void {
+    this.resolved = false;
+  }
+
+  /** Reactivity libraries wrap only plain objects, so this keeps them out of the bookkeeping. */
+  get [Symbol.toStringTag](): string {
+    return 'State';
+  }
+}
+
+const NO_HOLDERS: readonly Collection[] = [];
+
+/** A record's bookkeeping. */
+export class RecordState extends State {
+  pk: Key | undefined = undefined;
+  /** The row as the server last confirmed it. It is never changed, only replaced. */
+  base: Data | undefined = undefined;
+  /** Whether `base` is the whole row, so that a PUT would erase nothing. */
+  whole = false;
+  /** Whether the server has the record, even if its key is unknown. */
+  exists = false;
+  /** What it was given at birth, to tell defaults from edits. */
+  defaults: Data | undefined = undefined;
+  /** What each relation holds, at the relation's index. */
+  links: unknown[] | undefined = undefined;
+  /** The collections that hold it. Replaced, never changed, so that the rows of one list share one array. */
+  holders = NO_HOLDERS;
+  /** The merge that made it, or that has already noted how to restore it. */
+  guardedIn = 0;
+}
+
+/** A collection's bookkeeping. */
+export class CollectionState extends State {
+  params: Params = {};
+  /** Whether the next rows replace the present ones. */
+  replaces = false;
+  /** When rows last arrived. */
+  fedAt = 0;
+  /** The `holders` of a record that only this collection holds. */
+  alone = NO_HOLDERS;
+
+  override reset(): void {
+    super.reset();
+    this.replaces = true;
+  }
+}
+
+/** Gives a resource its slot. Not enumerable, so no copy of the resource shares it and no log shows it. */
+export function attach<T extends object>(resource: T, state: State): T {
+  return Object.defineProperty(resource, STATE, { value: state });
+}
+
+/** Whether a value is a record. */
+export function isRecord(value: unknown): value is ModelRecord {
+  return (value as Partial<Resource> | null | undefined)?.[STATE] instanceof RecordState;
+}
+
+/** Whether a value is a collection. */
+export function isCollection(value: unknown): value is Collection {
+  return (value as Partial<Resource> | null | undefined)?.[STATE] instanceof CollectionState;
+}
+
+/** The scope that says where a resource belongs: for a collection's record, the collection's own. */
+export function outerScope(scope: Scope): Scope {
+  return isCollection(scope) ? scope[STATE].scope : scope;
+}
+
+/** Whether a record counts a collection among its holders. By state, since either may be a proxy. */
+export function isHeldBy(record: ModelRecord, collection: Collection): boolean {
+  return record[STATE].holders.some((holder) => holder[STATE] === collection[STATE]);
+}
+
+/** The collections that hold a record, and the one that it was made in. */
+export function collectionsOf(record: ModelRecord): readonly Collection[] {
+  const { scope, holders } = record[STATE];
+  return isCollection(scope) && !isHeldBy(record, scope) ? [scope, ...holders] : holders;
+}
