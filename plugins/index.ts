@@ -1,0 +1,1 @@
+export { DefaultPacker } from './default-packer.js';

@@ -1,0 +1,1 @@
+export { AMSApi } from './ams.js';
