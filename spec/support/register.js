@@ -1,0 +1,8 @@
+import { register } from 'node:module';
+import { fileURLToPath } from 'node:url';
+import { register as registerTsx } from 'tsx/esm/api';
+
+// The order matters: istanbul must see the TypeScript before tsx compiles it.
+if (process.env.NYC_CONFIG) register('./coverage.js', import.meta.url);
+// The specs import the package by its public names, which this configuration leads to the source.
+registerTsx({ tsconfig: fileURLToPath(new URL('../tsconfig.json', import.meta.url)) });
