@@ -104,11 +104,20 @@ export function equal(a: unknown, b: unknown): boolean {
     const contents = contentsOf(a);
     return contents !== undefined && equal(contents, contentsOf(b));
   }
-  let unmatched = Object.keys(b).length;
+  let unmatched = 0;
   for (const key in a) {
-    if (!Object.hasOwn(b, key) || !equal(a[key], (b as Data)[key])) return false;
-    unmatched--;
+    const other = (b as Data)[key];
+    // What is inherited is never text, a number or a boolean, so most keys need no check of their own.
+    const isScalar = typeof other === 'string' || typeof other === 'number' || typeof other === 'boolean';
+    if (
+      isScalar
+        ? a[key] !== other && !Object.is(a[key], other)
+        : !Object.hasOwn(b, key) || !equal(a[key], other)
+    )
+      return false;
+    unmatched++;
   }
+  for (const _ in b) unmatched--;
   return unmatched === 0;
 }
 

@@ -1,4 +1,5 @@
 import { defineAccessor, removeAccessor } from '../resource/accessors.js';
+import type { Graph } from '../resource/graph.js';
 import { type Key, keyId, sameKey } from '../resource/keys.js';
 import { type Merge, merging } from '../resource/merge.js';
 import type { Model } from '../resource/model.js';
@@ -6,7 +7,7 @@ import { feedRow, modelOfRow } from '../resource/polymorphism.js';
 import type { ModelRecord } from '../resource/record.js';
 import { RUNTIME, STATE } from '../resource/state.js';
 import type { Path } from '../serializer/paths.js';
-import { type Data, isPlain } from '../values.js';
+import { isPlain } from '../values.js';
 import { Relation } from './relation.js';
 
 /** Whether two records are one object, or have one key. */
@@ -88,21 +89,16 @@ export abstract class Reference<Slot> extends Relation<Slot> {
     const runtime = model[RUNTIME];
     const { graph } = merge;
     const row = isPlain(inline) && !runtime.settings.keys.isBare(inline) ? inline : undefined;
-    const beside = key === undefined ? undefined : graph.rowOf(model, key);
-    const record = held ?? this.recordFor(model, key, row ?? beside, merge);
+    // With subtypes, only the row says which model to look in.
+    const typed =
+      runtime.settings.subtypes && (row ?? (key === undefined ? undefined : graph.rowOf(model, key)));
+    const record = held ?? recordFor(model, typed ? modelOfRow(model, typed) : model, key, graph);
 
     if (row) feedRow(record, row);
+    if (key === undefined) return record;
+    const beside = graph.isScheduled(record) ? undefined : graph.rowOf(model, key);
     if (beside) graph.schedule(record, beside);
-    if (this.options.prefetch && key !== undefined) merge.afterwards(() => prefetch(record, merge));
-    return record;
-  }
-
-  private recordFor(base: Model, key: Key | undefined, row: Data | undefined, { graph }: Merge): ModelRecord {
-    const model = row ? modelOfRow(base, row) : base;
-    if (key === undefined || !base[RUNTIME].hasOwnKeys) return newReferent(base, model, key);
-    const known = graph.records.of(model);
-    let record = known.get(keyId(key));
-    if (!record) known.set(keyId(key), (record = newReferent(base, model, key)));
+    if (this.options.prefetch) prefetchAfter(merge, record);
     return record;
   }
 
@@ -119,16 +115,24 @@ function isSameKey(loaded: unknown, key: Key): boolean {
   return loaded !== undefined && loaded !== null && !isPlain(loaded) && sameKey(loaded as Key, key);
 }
 
-/** A subtype with no URL of its own is found where its base is. */
-function newReferent(base: Model, model: Model, key: Key | undefined): ModelRecord {
-  const record = model.$new(key);
+/** The record that an arrival has for a key, made if need be. `model` is `base`, or a subtype of it. */
+function recordFor(base: Model, model: Model, key: Key | undefined, graph: Graph): ModelRecord {
+  const known = key !== undefined && base[RUNTIME].hasOwnKeys ? graph.records.of(model) : undefined;
+  const id = keyId(key ?? '');
+  let record = known?.get(id);
+  if (record) return record;
+  record = model.$new(key);
+  // A subtype with no URL of its own is found where its base is.
   if (model !== base && model.isNested()) record[STATE].scope = base;
+  known?.set(id, record);
   return record;
 }
 
-function prefetch(record: ModelRecord, { graph }: Merge): void {
-  if (record.$resolved || record.$hasPendingActions()) return;
-  // Its answer shares this arrival's records, or two that refer to each other would fetch for ever.
-  record[STATE].active.kin = graph.records;
-  record.$resolve();
+function prefetchAfter(merge: Merge, record: ModelRecord): void {
+  merge.afterwards(() => {
+    if (record.$resolved || record.$hasPendingActions()) return;
+    // Its answer shares this arrival's records, or two that refer to each other would fetch for ever.
+    record[STATE].active.kin = merge.graph.records;
+    record.$resolve();
+  });
 }

@@ -5,6 +5,7 @@ import type { ModelRecord } from '../resource/record.js';
 import type { Runtime } from '../resource/runtime.js';
 import { isRecord, RUNTIME, STATE } from '../resource/state.js';
 import type { Path } from '../serializer/paths.js';
+import type { Rule } from '../serializer/rules.js';
 import type { Params } from '../types/http.js';
 import { kindOf } from '../values.js';
 
@@ -35,6 +36,7 @@ export interface Declaration {
 export abstract class Relation<Slot> implements Link {
   readonly name: string;
   readonly slot: number;
+  rule: Rule = {};
   paths: readonly Path[] = [];
   protected readonly host: Runtime;
   protected readonly target: unknown;
@@ -58,7 +60,7 @@ export abstract class Relation<Slot> implements Link {
 
   bind(): void {
     const { host, name, options } = this;
-    const rule = host.rule(name);
+    const rule = (this.rule = host.rule(name));
     if (rule.decode || rule.encode || rule.volatile) {
       host.fail(`"${name}" is a relation, so it takes no decode, encode or volatile. Put them on its model.`);
     }

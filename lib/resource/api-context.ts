@@ -19,6 +19,8 @@ export class ApiContext {
   readonly active = new Set<Actions>();
   /** Every hook name that anything has listened to. A record's hooks cost one look-up if nobody has. */
   readonly heard = new Set<string>();
+  /** Never read: they only have to stay alive. */
+  specimens: object[] | undefined;
   /** The last number given to a `$key` or a merge. */
   serial = 0;
   /** Rises whenever a model is mixed or a name registered, so that what follows from those can be cached. */

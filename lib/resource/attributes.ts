@@ -17,7 +17,7 @@ export function newRecord(runtime: Runtime, scope: Scope, pk: Key | undefined): 
   if (runtime.plan.defaults.length > 0) applyDefaults(record);
   outerScope(scope).adopt?.(record);
   for (const link of runtime.links) {
-    const init = pk === undefined ? runtime.rules.get(link.name)?.init : undefined;
+    const init = pk === undefined ? link.rule.init : undefined;
     if (init !== undefined) link.set(record, initialValue(record, init));
     if (link.isEager?.()) link.get(record);
   }

@@ -20,9 +20,14 @@ export function dispatch(resource: Resource, name: string, args: unknown[]): voi
 }
 
 /** Runs a hook now or, during a merge, once all of the merge has succeeded. */
-export function dispatchSettled(resource: Resource, name: string, ...args: unknown[]): void {
+export function dispatchSettled(resource: Resource, name: string, argument?: unknown): void {
   const { api } = resource[STATE].runtime;
-  if (!api.heard.has(name)) return;
+  if (api.heard.has(name)) dispatchAfterMerge(resource, name, argument === undefined ? [] : [argument]);
+}
+
+// Apart, since a function that can make a closure allocates on every call, and most calls find no listener.
+function dispatchAfterMerge(resource: Resource, name: string, args: unknown[]): void {
+  const { api } = resource[STATE].runtime;
   if (api.merge) api.merge.afterwards(() => dispatch(resource, name, args));
   else dispatch(resource, name, args);
 }

@@ -3,14 +3,14 @@ import { identityOf } from './address.js';
 import type { Collection } from './collection.js';
 import { dispatchSettled } from './dispatch.js';
 import { asRow } from './feed-record.js';
-import { KeyIndex } from './graph.js';
+import { KeyIndex } from './key-index.js';
 import { isKey, type Key, keyId } from './keys.js';
-import { setContent } from './membership.js';
+import { join, leave, setContent } from './membership.js';
 import type { Merge } from './merge.js';
 import type { Model } from './model.js';
 import { feedRow, modelOfRow } from './polymorphism.js';
 import type { ModelRecord } from './record.js';
-import { type RecordState, RUNTIME, STATE } from './state.js';
+import { isHeldBy, outerScope, RUNTIME, STATE } from './state.js';
 
 /**
  * Merges rows into a collection: appends them, or replaces its content after a `$reset`. A row whose key it
@@ -29,16 +29,17 @@ export function feedCollection(
   if (!isArray(rows))
     throw new TypeError(`expected an array of ${runtime.label()} records, and got ${kindOf(rows)}`);
 
-  const before = [...collection];
-  const members = new KeyIndex<ModelRecord>();
-  for (const record of before) {
-    if (record.$pk !== undefined) members.of(record.$type).set(keyId(record.$pk), record);
-  }
+  const before = collection.slice();
+  const members = new Members(collection, before);
   // A newer answer has said who belongs here, so this one may only add to what is known of them.
   const outdated = replaces && ticket < stamp;
-  const content = replaces && !outdated ? [] : [...before];
-  const placed = new Set(content.map((record) => record[STATE]));
-  const held = replaces ? new Set(before.map((record) => record[STATE])) : placed;
+  const arrived = new Array<ModelRecord>(rows.length);
+  let count = 0;
+  merge.onFailure(() => {
+    for (const record of arrived.slice(0, count)) leave(record, collection);
+    setContent(collection, before);
+    Object.assign(state, { replaces, resolved, stamp });
+  });
 
   for (const item of rows) {
     // A relation may list bare keys, whose rows come beside the data or not at all.
@@ -49,22 +50,21 @@ export function feedCollection(
     if (key !== undefined && timeline.hasDeletions) {
       if (timeline.deletedSince(identityOf(model, key, collection), ticket)) continue;
     }
-    const record = recordFor(collection, model, key, members, merge);
-    const isNew = !held.has(record[STATE]);
+    const record = members.recordFor(model, key, count, merge);
+    const isNew = !isHeldBy(record, collection);
+    if (outdated && isNew) continue;
     if (row && isBare) merge.graph.schedule(record, row);
     else if (row) feedRow(record, row, letter);
-    if ((outdated && isNew) || placed.has(record[STATE])) continue;
-    placed.add(record[STATE]);
-    content.push(record);
-    if (isNew) dispatchSettled(collection, 'after-add', record);
+    arrived[count++] = record;
+    if (!isNew) continue;
+    join(record, collection);
+    dispatchSettled(collection, 'after-add', record);
   }
-  if (replaces) keepUnlisted(before, content, placed, ticket);
 
-  merge.onFailure(() => {
-    setContent(collection, before);
-    Object.assign(state, { replaces, resolved, stamp });
-  });
-  setContent(collection, content);
+  arrived.length = count;
+  const content =
+    before.length === 0 ? arrived : replaces ? withUnlisted(arrived, before, ticket) : before.concat(arrived);
+  if (!outdated) setContent(collection, content);
   Object.assign(state, {
     replaces: false,
     resolved: true,
@@ -74,42 +74,60 @@ export function feedCollection(
   dispatchSettled(collection, 'after-feed-many', rows);
 }
 
-/** The record for a key: the collection's own, else the one that this arrival has already made, else a new one. */
-function recordFor(
-  collection: Collection,
-  model: Model,
-  key: Key | undefined,
-  members: KeyIndex<ModelRecord>,
-  merge: Merge,
-): ModelRecord {
-  if (key === undefined) return newRecord(collection, model, key);
-  const id = keyId(key);
-  const own = members.of(model);
-  const known = model[RUNTIME].hasOwnKeys ? merge.graph.records.of(model) : own;
-  const record = own.get(id) ?? known.get(id) ?? newRecord(collection, model, key);
-  known.set(id, record);
-  return record;
+/** Finds the records that a collection's rows belong to. */
+export class Members {
+  private index: KeyIndex | undefined;
+
+  constructor(
+    private readonly collection: Collection,
+    private readonly records: readonly ModelRecord[],
+  ) {}
+
+  /** The record for a key: the collection's own, else the one that this arrival has already made, else a new one. */
+  recordFor(model: Model, key: Key | undefined, place: number, { graph }: Merge): ModelRecord {
+    if (key === undefined) return this.make(model, key);
+    // A refresh mostly finds each record where it was, and then needs no index.
+    const there = this.records[place];
+    if (there?.[STATE].pk === key && there[STATE].runtime.model === model) return there;
+
+    const id = keyId(key);
+    const own = (this.index ??= indexOf(this.records)).of(model);
+    const known = model[RUNTIME].hasOwnKeys ? graph.records.of(model) : own;
+    const record = own.get(id) ?? known.get(id) ?? this.make(model, key);
+    known.set(id, record);
+    return record;
+  }
+
+  private make(model: Model, key: Key | undefined): ModelRecord {
+    const { collection } = this;
+    if (model === collection.$type) return collection.$new(key);
+    const record = model.$new(key);
+    record[STATE].scope = collection;
+    outerScope(collection).adopt?.(record);
+    return record;
+  }
 }
 
-function newRecord(collection: Collection, model: Model, key: Key | undefined): ModelRecord {
-  if (model === collection.$type) return collection.$new(key);
-  const record = model.$new(key);
-  record[STATE].scope = collection;
-  return record;
+function indexOf(records: readonly ModelRecord[]): KeyIndex {
+  const index = new KeyIndex();
+  for (const record of records) {
+    const { pk, runtime } = record[STATE];
+    if (pk !== undefined) index.of(runtime.model).set(keyId(pk), record);
+  }
+  return index;
 }
 
-/** Keeps the records that the answer could not have known of: unsaved ones, and those created since it was asked for. */
-function keepUnlisted(
-  before: ModelRecord[],
-  content: ModelRecord[],
-  placed: Set<RecordState>,
-  ticket: number,
-): void {
+/** Adds the records that the answer could not have known of: unsaved ones, and those created since it was asked for. */
+function withUnlisted(arrived: ModelRecord[], before: ModelRecord[], ticket: number): ModelRecord[] {
+  const isUnknown = ({ [STATE]: { pk, exists, base, activity } }: ModelRecord): boolean =>
+    (pk === undefined && !exists && base === undefined) || (activity?.createdAt ?? 0) > ticket;
+  if (!before.some(isUnknown)) return arrived;
+  const listed = new Set(arrived.map((record) => record[STATE]));
+  const content = [...arrived];
   before.forEach((record, index) => {
-    const state = record[STATE];
-    const isUnsaved = record.$isNew() && state.base === undefined;
-    if (placed.has(state) || !(isUnsaved || (state.activity?.createdAt ?? 0) > ticket)) return;
+    if (listed.has(record[STATE]) || !isUnknown(record)) return;
     // One that was at the end stays there, however many rows came.
     content.splice(index === before.length - 1 && index > 0 ? content.length : index, 0, record);
   });
+  return content;
 }

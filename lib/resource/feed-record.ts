@@ -4,8 +4,9 @@ import { isMasked } from '../serializer/rules.js';
 import { type Data, equal, getOwn, isPlain, kindOf, snapshot } from '../values.js';
 import { dispatchSettled } from './dispatch.js';
 import { keyId } from './keys.js';
+import type { LinkArrival } from './link.js';
 import type { Discard, Discards, Merge } from './merge.js';
-import { isStale, savesSince, stillNews, withSaves } from './order.js';
+import { changedAny, isStale, type RecentSave, savesSince, stillNews, withSaves } from './order.js';
 import type { ModelRecord } from './record.js';
 import type { Runtime } from './runtime.js';
 import { type RecordState, STATE } from './state.js';
@@ -25,7 +26,7 @@ export function markEdits(record: ModelRecord, discards: Discards = new Map()): 
   );
   const discard: Discard = { attributes, links: [] };
   discards.set(state, discard);
-  discard.links = state.runtime.links.map((link) => link.mark?.(record, discards));
+  for (const link of state.runtime.links) discard.links[link.slot] = link.mark?.(record, discards);
   return discards;
 }
 
@@ -94,22 +95,31 @@ export function feedRecord(record: ModelRecord, given: Data, letter: string, mer
   }
   if (!stale) state.stamp = Math.max(state.stamp, origin.ticket);
 
-  const { links } = runtime;
-  if (links.length > 0) {
-    // A related row may point back here.
-    if (graph.depth === 0 && state.pk !== undefined && runtime.hasOwnKeys) {
-      graph.records.of(runtime.model).set(keyId(state.pk), record);
-    }
-    graph.depth++;
-    links.forEach((link, index) => {
-      if (isMasked(runtime.rules.get(link.name)?.mask, record, letter)) return;
-      const wasSaved = saves?.some(({ replaced }) => link.paths.some(([wire = '']) => replaced.has(wire)));
-      link.feed(record, { merge, row, stale: stale || wasSaved === true, mark: discard?.links[index] });
-    });
-    graph.depth--;
-    graph.feedSideloads();
-  }
+  if (runtime.links.length > 0)
+    feedLinks(record, { merge, row, stale, mark: undefined }, letter, discard, saves);
   dispatchSettled(record, 'after-feed', given);
+}
+
+function feedLinks(
+  record: ModelRecord,
+  arrival: LinkArrival,
+  letter: string,
+  discard?: Discard,
+  saves?: RecentSave[],
+): void {
+  const { runtime, pk } = record[STATE];
+  const { graph } = arrival.merge;
+  // A related row may point back here.
+  if (graph.depth === 0 && pk !== undefined && runtime.hasOwnKeys)
+    graph.records.of(runtime.model).set(keyId(pk), record);
+  graph.depth++;
+  for (const link of runtime.links) {
+    if (isMasked(link.rule.mask, record, letter)) continue;
+    const stale = arrival.stale || (saves !== undefined && changedAny(saves, link.paths));
+    link.feed(record, discard || saves ? { ...arrival, stale, mark: discard?.links[link.slot] } : arrival);
+  }
+  graph.depth--;
+  graph.feedSideloads();
 }
 
 /** Whether a record has nothing but its declared defaults, so that a row can simply be read over it. */

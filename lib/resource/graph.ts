@@ -1,22 +1,11 @@
 import { type Data, isPlain } from '../values.js';
+import { KeyIndex } from './key-index.js';
 import { type Key, keyId, type KeyId } from './keys.js';
 import type { Model } from './model.js';
 import { feedRow } from './polymorphism.js';
 import type { ModelRecord } from './record.js';
 import { foldName, isModel } from './registry.js';
-import { type RecordState, RUNTIME, STATE } from './state.js';
-
-/** Records, or rows, by model and key. */
-export class KeyIndex<T> {
-  private readonly byModel = new Map<Model, Map<KeyId, T>>();
-
-  /** The entries of one model. */
-  of(model: Model): Map<KeyId, T> {
-    let entries = this.byModel.get(model);
-    if (!entries) this.byModel.set(model, (entries = new Map<KeyId, T>()));
-    return entries;
-  }
-}
+import { RUNTIME, STATE } from './state.js';
 
 /**
  * The records of one arrival. Within it a key means one object, and a side-loaded row is read once for each
@@ -27,10 +16,13 @@ export class Graph {
   depth = 0;
   private readonly sideloads: [owner: unknown, rows: unknown[]][] = [];
   private readonly rows = new Map<Model, Map<KeyId, Data>>();
-  private readonly fed = new Set<RecordState>();
   private readonly waiting: [ModelRecord, Data][] = [];
 
-  constructor(readonly records = new KeyIndex<ModelRecord>()) {}
+  /** @param id The number of its merge. */
+  constructor(
+    private readonly id: number,
+    readonly records = new KeyIndex(),
+  ) {}
 
   /** Takes rows that came beside the main data, for the model with that name, or for that model. */
   sideload(owner: unknown, rows: unknown[]): void {
@@ -46,10 +38,15 @@ export class Graph {
     return rows.get(keyId(key));
   }
 
+  /** Whether a record has been given its side-loaded row. */
+  isScheduled(record: ModelRecord): boolean {
+    return record[STATE].sideloadedIn === this.id;
+  }
+
   /** Has a record read its side-loaded row soon. Not now: a chain of references would overflow the stack. */
   schedule(record: ModelRecord, row: Data): void {
-    if (this.fed.has(record[STATE])) return;
-    this.fed.add(record[STATE]);
+    if (this.isScheduled(record)) return;
+    record[STATE].sideloadedIn = this.id;
     this.waiting.push([record, row]);
   }
 
@@ -71,9 +68,11 @@ export class Graph {
         : (isModel(owner) ? owner : (owner as () => unknown)()) === model;
 
     const index = new Map<KeyId, Data>();
-    for (const row of this.sideloads.flatMap(([owner, rows]) => (isFor(owner) ? rows : []))) {
-      const key = isPlain(row) ? model.inferKey(row) : undefined;
-      if (key !== undefined) index.set(keyId(key), row as Data);
+    for (const [owner, rows] of this.sideloads) {
+      for (const row of isFor(owner) ? rows : []) {
+        const key = isPlain(row) ? model.inferKey(row) : undefined;
+        if (key !== undefined) index.set(keyId(key), row as Data);
+      }
     }
     return index;
   }

@@ -1,5 +1,5 @@
 import { toSegment } from '../http/url.js';
-import { type Data, getOwn, isArray } from '../values.js';
+import { type Data, isArray } from '../values.js';
 
 type KeyPart = string | number | bigint;
 
@@ -31,6 +31,8 @@ export function sameKey(a: Key | undefined, b: Key | undefined): boolean {
   return a === b || (a !== undefined && b !== undefined && keyId(a) === keyId(b));
 }
 
+const partsOf = (row: Data, wires: readonly string[]): unknown[] => wires.map((wire) => row[wire]);
+
 /** One model's keys: how they are read from rows, and written to and read from URLs. */
 export class KeyCodec {
   constructor(
@@ -40,10 +42,9 @@ export class KeyCodec {
 
   /** A row's key, if it has all of it. */
   fromRow(row: Data): Key | undefined {
-    const key =
-      this.wires.length === 1
-        ? getOwn(row, this.wires[0] as string)
-        : this.wires.map((wire) => getOwn(row, wire));
+    const { wires } = this;
+    // Nothing that an object inherits is a key, so no check for that is needed.
+    const key = wires.length === 1 ? row[wires[0] as string] : partsOf(row, wires);
     return isKey(key) ? key : undefined;
   }
 

@@ -1,4 +1,5 @@
 import type { Path } from '../serializer/paths.js';
+import type { Rule } from '../serializer/rules.js';
 import type { Data } from '../values.js';
 import type { Discards, Merge } from './merge.js';
 import type { ModelRecord } from './record.js';
@@ -22,6 +23,8 @@ export interface Link {
   readonly name: string;
   /** Its place in each record's `links`. */
   readonly slot: number;
+  /** Its other modifiers, such as its mask. */
+  readonly rule: Rule;
   /** The wire paths that it owns. */
   readonly paths: readonly Path[];
   /** Works out its wire names. Called after each `mix`, which may have changed how names are encoded. */

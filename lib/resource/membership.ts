@@ -7,7 +7,9 @@ import { collectionsOf, isHeldBy, STATE } from './state.js';
 /** Notes that a collection holds a record. */
 export function join(record: ModelRecord, collection: Collection): void {
   const state = record[STATE];
-  if (state.holders.length === 0) state.holders = collection[STATE].alone;
+  const { alone } = collection[STATE];
+  if (state.holders === alone) return;
+  if (state.holders.length === 0) state.holders = alone;
   else if (isHeldBy(record, collection)) return;
   else state.holders = [...state.holders, collection];
   if (state.scope !== collection) collection[STATE].scope.adopt?.(record);
@@ -36,16 +38,23 @@ export function move(collection: Collection, record: ModelRecord, index: number)
   if (from >= 0) collection.splice(index, 0, ...collection.splice(from, 1));
 }
 
-/** Makes `records` a collection's content, and tells the hooks who left. */
+/** Makes `records` a collection's content, each once, and tells the hooks who left. */
 export function setContent(collection: Collection, records: readonly ModelRecord[]): void {
-  const staying = new Set(collection.length > 0 ? records.map((record) => record[STATE]) : []);
-  const leaving = collection.filter((record) => !staying.has(record[STATE]));
-  for (let index = 0; index < records.length; index++) {
-    const record = records[index] as ModelRecord;
-    collection[index] = record;
+  // A number in each record's state does the work of a set, at a fraction of its cost.
+  const tally = ++collection[STATE].runtime.api.serial;
+  const before = collection.slice();
+  let length = 0;
+  collection.length = records.length;
+  for (const record of records) {
+    const state = record[STATE];
+    if (state.talliedIn === tally) continue;
+    state.talliedIn = tally;
+    if (length >= before.length || before[length] !== record) collection[length] = record;
+    length++;
     join(record, collection);
   }
-  collection.length = records.length;
+  collection.length = length;
+  const leaving = before.filter((record) => record[STATE].talliedIn !== tally);
   for (const record of leaving) leave(record, collection);
   for (const record of leaving) dispatchSettled(collection, 'after-remove', record);
 }

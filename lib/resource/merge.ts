@@ -2,7 +2,8 @@ import { DecodeError, DefinitionError, messageOf } from '../errors.js';
 import { claim } from '../http/json.js';
 import type { Data } from '../values.js';
 import type { ApiContext } from './api-context.js';
-import { Graph, type KeyIndex } from './graph.js';
+import { Graph } from './graph.js';
+import type { KeyIndex } from './key-index.js';
 import type { ModelRecord } from './record.js';
 import { type RecordState, STATE } from './state.js';
 
@@ -22,7 +23,7 @@ export interface Origin {
   partial?: boolean;
   discards?: Discards | undefined;
   /** The records of the arrival that led to this request, which its answer shares. */
-  kin?: KeyIndex<ModelRecord> | undefined;
+  kin?: KeyIndex | undefined;
   /** The records that the request saved, each with the wire keys it sent. */
   saved?: Map<RecordState, { sent: Data; creates: boolean }>;
 }
@@ -42,7 +43,7 @@ export class Merge {
     this.id = ++api.serial;
     this.answered = api.origin !== undefined;
     this.origin = api.origin ?? { ticket: api.timeline.now() };
-    this.graph = new Graph(this.origin.kin);
+    this.graph = new Graph(this.id, this.origin.kin);
   }
 
   /** Notes how to take a change back if the merge fails. */
@@ -57,8 +58,11 @@ export class Merge {
 
   /** Call before changing a record's attributes or bookkeeping. A record that this merge made needs no undoing. */
   guard(record: ModelRecord): void {
+    if (record[STATE].guardedIn !== this.id) this.remember(record);
+  }
+
+  private remember(record: ModelRecord): void {
     const state = record[STATE];
-    if (state.guardedIn === this.id) return;
     state.guardedIn = this.id;
     const attributes = { ...record };
     const saved = { ...state, links: state.links?.slice() };

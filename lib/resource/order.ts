@@ -1,3 +1,4 @@
+import type { Path } from '../serializer/paths.js';
 import { rebase } from '../serializer/reconcile.js';
 import { type Data, equal, getOwn, setOwn } from '../values.js';
 import type { RecordState } from './state.js';
@@ -38,20 +39,22 @@ export function stillNews(row: Data, base: Data, sent: Data | undefined): Data {
   return Object.fromEntries(Object.entries(row).filter(([wire]) => isNews(wire)));
 }
 
+const since = (saves: RecentSave[], ticket: number): RecentSave[] => saves.filter(({ at }) => at > ticket);
+
 /** Notes what a save changed, for as long as a read that overlaps it can still be answered. */
 export function noteSave(state: RecordState, before: Data | undefined, sent: Data): void {
   const { timeline } = state.runtime.api;
   const changed = Object.keys(sent).filter((wire) => !equal(getOwn(before, wire), getOwn(state.base, wire)));
   const save = { at: timeline.now(), replaced: new Map(changed.map((wire) => [wire, getOwn(before, wire)])) };
-  state.active.saves = [...(state.active.saves ?? []).filter(({ at }) => at > timeline.oldest), save];
+  state.active.saves = [...since(state.active.saves ?? [], timeline.oldest), save];
 }
 
 /** The saves that were confirmed after a row was asked for, unless its version shows that it is newer. */
 export function savesSince(state: RecordState, row: Data, ticket: number): RecentSave[] | undefined {
   const { activity, base, runtime } = state;
   if (!activity?.saves || !base) return undefined;
-  const saves = activity.saves.filter(({ at }) => at > ticket);
-  if (activity.saves.every(({ at }) => at < runtime.api.timeline.oldest)) activity.saves = undefined;
+  const saves = since(activity.saves, ticket);
+  if (since(activity.saves, runtime.api.timeline.oldest).length === 0) activity.saves = undefined;
   return saves.length > 0 && versionOrder(state, base, row) <= 0 ? saves : undefined;
 }
 
@@ -68,4 +71,9 @@ export function withSaves(row: Data, base: Data | undefined, saves: RecentSave[]
     else setOwn(result, wire, was === undefined ? now : rebase(was, result[wire], now));
   }
   return result;
+}
+
+/** Whether some save changed what is at one of the wire paths. */
+export function changedAny(saves: RecentSave[], paths: readonly Path[]): boolean {
+  return saves.some(({ replaced }) => paths.some(([wire = '']) => replaced.has(wire)));
 }

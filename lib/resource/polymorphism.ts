@@ -2,6 +2,7 @@ import { type Data, getOwn } from '../values.js';
 import { applyDefaults } from './attributes.js';
 import type { Model } from './model.js';
 import type { ModelRecord } from './record.js';
+import type { Runtime } from './runtime.js';
 import { RUNTIME, STATE } from './state.js';
 
 /** The model that a row is of: one of `model`'s `subtypes`, if its type field names one. */
@@ -20,37 +21,33 @@ export function isOf(record: ModelRecord, model: Model): boolean {
   const { runtime } = record[STATE];
   if (runtime.model === model || runtime.chain.has(model)) return true;
   const base = model[RUNTIME];
-  const subtypes = Object.entries(base.settings.subtypes ?? {});
-  // A subtype inherits its base's list of subtypes, but its siblings are not its own.
-  const isBase = ([type, subtype]: [string, unknown]): boolean =>
-    base.findModel(subtype, `subtypes.${type}`) !== model;
-  const names = ([type, subtype]: [string, unknown]): boolean =>
-    base.findModel(subtype, `subtypes.${type}`) === runtime.model;
-  return subtypes.some(names) && subtypes.every(isBase);
+  const entries = Object.entries(base.settings.subtypes ?? {});
+  const subtypes = entries.map(([type, subtype]) => base.findModel(subtype, `subtypes.${type}`));
+  // A subtype inherits its base's list, but its siblings are not its own.
+  return subtypes.includes(runtime.model) && !subtypes.includes(model);
 }
 
 /** Reads a row into a record. One that was made before its type was known becomes that type first. */
 export function feedRow(record: ModelRecord, row: Data, mask?: string): void {
-  const state = record[STATE];
-  const from = state.runtime;
-  const to = from.settings.subtypes && !state.base ? modelOfRow(from.model, row)[RUNTIME] : from;
-  if (to !== from) {
-    const become = (runtime: typeof from): void => {
-      Object.setPrototypeOf(record, runtime.prototypes.Record);
-      state.runtime = runtime;
-    };
-    from.api.merge?.guard(record);
-    from.api.merge?.onFailure(() => become(from));
-    const held = state.links ?? [];
-    const kept: unknown[] = (state.links = []);
-    for (const link of to.links) {
-      const earlier = from.links.find(
-        ({ name, constructor }) => name === link.name && constructor === link.constructor,
-      );
-      kept[link.slot] = earlier && held[earlier.slot];
-    }
-    become(to);
-    applyDefaults(record);
-  }
+  const { runtime, base } = record[STATE];
+  if (runtime.settings.subtypes && !base) morph(record, runtime, modelOfRow(runtime.model, row)[RUNTIME]);
   record.$decode(row, mask);
+}
+
+function morph(record: ModelRecord, from: Runtime, to: Runtime): void {
+  if (to === from) return;
+  const state = record[STATE];
+  from.api.merge?.guard(record);
+  from.api.merge?.onFailure(() => void Object.setPrototypeOf(record, from.prototypes.Record));
+  Object.setPrototypeOf(record, to.prototypes.Record);
+  const held = state.links ?? [];
+  const kept: unknown[] = [];
+  for (const link of to.links) {
+    const earlier = from.links.find(
+      (other) => other.name === link.name && other.constructor === link.constructor,
+    );
+    kept[link.slot] = earlier && held[earlier.slot];
+  }
+  Object.assign(state, { runtime: to, links: kept });
+  applyDefaults(record);
 }

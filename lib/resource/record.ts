@@ -106,9 +106,8 @@ export class ModelRecord extends Loadable {
   $decode(raw: unknown, mask = 'R'): this {
     const { runtime } = this[STATE];
     const { merge } = runtime.api;
-    // Rows of a list come this way, so the common case makes no closure.
     if (merge) feedRecord(this, asRow(raw, runtime), mask, merge);
-    else merging(runtime.api, this, raw, (own, row) => feedRecord(this, asRow(row, runtime), mask, own));
+    else mergeRow(this, raw, mask);
     return this;
   }
 
@@ -119,4 +118,10 @@ export class ModelRecord extends Loadable {
   toJSON(): unknown {
     return recordAsJson(this);
   }
+}
+
+// Apart from `$decode`, so that the rows of a list, which are inside a merge already, pay for no closure.
+function mergeRow(record: ModelRecord, raw: unknown, mask: string): void {
+  const { runtime } = record[STATE];
+  merging(runtime.api, record, raw, (merge, row) => feedRecord(record, asRow(row, runtime), mask, merge));
 }

@@ -61,8 +61,7 @@ export function renderRecord(record: ModelRecord, mask: EncodeMask): Data {
   const writer = new Writer(plan, record, letter);
   const out = writer.writeRecord(base, only, letter === 'U' && !only ? defaults : undefined);
   for (const link of runtime.links) {
-    if ((only && !only.has(link.name)) || isMasked(runtime.rules.get(link.name)?.mask, record, letter))
-      continue;
+    if ((only && !only.has(link.name)) || isMasked(link.rule.mask, record, letter)) continue;
     for (const [path, value] of link.write?.(record, rendering) ?? []) {
       setAt(out, path, value, only && ((made) => writer.partial.push(made)));
     }

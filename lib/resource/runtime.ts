@@ -16,6 +16,7 @@ import { ModelRecord } from './record.js';
 import { isModel } from './registry.js';
 import { Resource } from './resource.js';
 import { type Names, readNames, readSettings, settingProblem, type Settings } from './settings.js';
+import { specimensFor } from './specimens.js';
 import { Stages } from './stages.js';
 import { RUNTIME } from './state.js';
 
@@ -29,6 +30,8 @@ export type Foundation = (builder: Builder, runtime: Runtime) => void;
 export class Runtime implements Subject, RuleHost {
   readonly id: number;
   readonly model: Model;
+  /** Whether a key alone says which record is meant. A nested model's key counts only within its parent. */
+  readonly hasOwnKeys: boolean;
   /** Makes a blank record. A constructor of its own lets the engine size this model's records. */
   readonly Record: new () => ModelRecord;
   readonly prototypes: Record<'Record' | 'Collection' | 'List' | 'Dummy', object>;
@@ -58,6 +61,7 @@ export class Runtime implements Subject, RuleHost {
     foundations: readonly Foundation[],
   ) {
     this.id = ++api.serial;
+    this.hasOwnKeys = typeof url === 'function' || (url !== undefined && !url.includes('/:'));
     const { model, Record } = newConstructors(this);
     this.model = model;
     this.Record = Record;
@@ -109,19 +113,22 @@ export class Runtime implements Subject, RuleHost {
   }
 
   get plan(): Plan {
+    if (!this.cachedPlan) {
+      this.cachedPlan = this.makePlan();
+      this.api.specimens ??= specimensFor(this);
+    }
+    return this.cachedPlan;
+  }
+
+  private makePlan(): Plan {
     const { model } = this;
-    return (this.cachedPlan ??= new Plan({
+    return new Plan({
       label: () => this.label(),
       rules: [...this.rules].filter(([path]) => !this.accessors.has(parsePath(path)[0] as string)),
       naming: { decode: (wire) => model.decodeName(wire), encode: (name) => model.encodeName(name) },
       owned: this.links.flatMap((link) => link.paths),
       isMember: (name) => this.isMember(name),
-    }));
-  }
-
-  /** Whether a key alone says which record is meant. A nested model's key counts only within its parent. */
-  get hasOwnKeys(): boolean {
-    return typeof this.url === 'function' || (this.url !== undefined && !this.url.includes('/:'));
+    });
   }
 
   /** Adds parts to the chain. */

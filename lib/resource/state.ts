@@ -3,7 +3,7 @@ import type { Params, Response } from '../types/http.js';
 import type { Data } from '../values.js';
 import type { Actions } from './actions.js';
 import type { Collection } from './collection.js';
-import type { KeyIndex } from './graph.js';
+import type { KeyIndex } from './key-index.js';
 import type { Key } from './keys.js';
 import type { RecentSave } from './order.js';
 import type { ModelRecord } from './record.js';
@@ -56,7 +56,7 @@ export class Activity {
   /** Set while `$fetch` is called on behalf of something that must discard no edit. */
   keepsEdits = false;
   /** Set while it is being prefetched: the records of the arrival that referred to it. */
-  kin: KeyIndex<ModelRecord> | undefined;
+  kin: KeyIndex | undefined;
   /** Set while `toJSON` runs. */
   converting = false;
   /** The save whose body is being written. */
@@ -110,6 +110,10 @@ export class RecordState extends State {
   holders = NO_HOLDERS;
   /** The merge that made it, or that has already noted how to restore it. */
   guardedIn = 0;
+  /** The latest merge that had a side-loaded row for it. */
+  sideloadedIn = 0;
+  /** The latest count of a collection's content that it was in. */
+  talliedIn = 0;
 }
 
 /** A collection's bookkeeping. */
@@ -150,7 +154,8 @@ export function outerScope(scope: Scope): Scope {
 
 /** Whether a record counts a collection among its holders. By state, since either may be a proxy. */
 export function isHeldBy(record: ModelRecord, collection: Collection): boolean {
-  return record[STATE].holders.some((holder) => holder[STATE] === collection[STATE]);
+  for (const holder of record[STATE].holders) if (holder[STATE] === collection[STATE]) return true;
+  return false;
 }
 
 /** The collections that hold a record, and the one that it was made in. */

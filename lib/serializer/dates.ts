@@ -25,11 +25,20 @@ function readUtcInstant(text: string): Date | undefined {
   const hour = twoDigitsAt(text, 11);
   const minute = twoDigitsAt(text, 14);
   const second = twoDigitsAt(text, 17);
-  // `Date.UTC` rolls over what is out of range, so anything doubtful takes the checked way.
-  if (year < 100 || month < 1 || month > 12 || day < 1 || day > 28) return undefined;
+  // What is out of range would roll over, so anything doubtful takes the checked way.
+  if (year < 100 || month < 1 || month > 12 || day < 1 || day > (month === 2 ? 28 : 30)) return undefined;
   if (hour > 23 || minute > 59 || second > 59) return undefined;
   const milliseconds = text.length === 20 ? 0 : twoDigitsAt(text, 20) * 10 + text.charCodeAt(22) - 48;
-  return new Date(Date.UTC(year, month - 1, day, hour, minute, second, milliseconds));
+  return new Date(
+    (((daysSince1970(year, month, day) * 24 + hour) * 60 + minute) * 60 + second) * 1000 + milliseconds,
+  );
+}
+
+/** Counts years from March, so that a leap day is the last of its year and the months follow one formula. */
+function daysSince1970(year: number, month: number, day: number): number {
+  const years = month > 2 ? year : year - 1;
+  const leapDays = Math.floor(years / 4) - Math.floor(years / 100) + Math.floor(years / 400);
+  return years * 365 + leapDays + Math.floor((153 * ((month + 9) % 12) + 2) / 5) + day - 719_469;
 }
 
 /** Whether text that starts with a day names one that its month lacks, such as 30 February. */

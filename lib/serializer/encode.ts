@@ -167,12 +167,12 @@ export class Writer {
   }
 
   private writeItems(field: Field, items: unknown[], was: unknown[]): unknown[] {
-    const written: unknown[] = [];
+    const written = new Array<unknown>(items.length);
     for (let index = 0; index < items.length; index++) {
       const item = items[index];
       const origin = typeof item === 'object' && item !== null ? this.plan.origins.get(item) : undefined;
       // A new or copied item is spelt like the one whose place it took.
-      written.push(this.write(field, index, item, origin ?? was[index] ?? was.at(-1)) ?? null);
+      written[index] = this.write(field, index, item, origin ?? was[index] ?? was.at(-1)) ?? null;
     }
     return written;
   }

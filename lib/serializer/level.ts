@@ -109,11 +109,11 @@ export class Level {
 
   /** The layout of a wire object. A hit costs one comparison of interned strings a key. */
   layoutOf(data: Data): Layout {
-    const wires = Object.keys(data);
-    const first = wires[0] ?? '';
+    const first = firstKey(data);
     const similar = this.layouts.get(first) ?? remember(this.layouts, first, []);
-    for (const layout of similar) if (sameKeys(layout.wires, wires)) return layout;
+    for (const layout of similar) if (hasKeys(data, layout.wires)) return layout;
 
+    const wires = Object.keys(data);
     const layout = this.arrange(wires);
     if (wires.length <= MAX_CACHED && similar.unshift(layout) > MAX_LAYOUTS_PER_FIRST_KEY) similar.pop();
     return layout;
@@ -162,10 +162,17 @@ export class Level {
   }
 }
 
-function sameKeys(a: readonly string[], b: readonly string[]): boolean {
-  if (a.length !== b.length) return false;
-  for (let index = 0; index < a.length; index++) if (a[index] !== b[index]) return false;
-  return true;
+// These two use `for…in`, which unlike `Object.keys` allocates nothing.
+
+function firstKey(data: Data): string {
+  for (const wire in data) return wire;
+  return '';
+}
+
+function hasKeys(data: Data, wires: readonly string[]): boolean {
+  let index = 0;
+  for (const wire in data) if (wires[index++] !== wire) return false;
+  return index === wires.length;
 }
 
 function remember<T>(cache: Map<string, T>, key: string, value: T): T {

@@ -1,37 +1,43 @@
 import { hasToJson, isArray, MAX_DEPTH } from '../values.js';
 
+/** An object on the way, and the key that it has in the one above. */
+interface Step {
+  value: object;
+  key: string | number;
+  above: Step | undefined;
+}
+
 /** The way from a record down to the value being written, so that a fault can name its path. */
 export class Trail {
-  private readonly parents: object[];
-  private readonly keys: (string | number)[] = [];
+  private last: Step | undefined = undefined;
 
   constructor(
-    record: object,
+    private readonly record: object,
     private readonly label: () => string,
-  ) {
-    this.parents = [record];
-  }
+  ) {}
 
   /** Steps into an object. Throws if that closes a cycle or passes the depth limit. */
   enter(key: string | number, value: object): void {
-    if (this.parents.includes(value)) throw this.fault(key, 'refers back to an object that holds it');
-    if (this.parents.length >= MAX_DEPTH)
-      throw this.fault(key, `is deeper than the limit of ${MAX_DEPTH} levels`);
-    this.parents.push(value);
-    this.keys.push(key);
+    let depth = 1;
+    let isCycle = value === this.record;
+    for (let step = this.last; step; step = step.above, depth++) isCycle ||= step.value === value;
+    if (isCycle) throw this.fault(key, 'refers back to an object that holds it');
+    if (depth >= MAX_DEPTH) throw this.fault(key, `is deeper than the limit of ${MAX_DEPTH} levels`);
+    this.last = { value, key, above: this.last };
   }
 
   /** Steps back out. */
   leave(): void {
-    this.parents.pop();
-    this.keys.pop();
+    this.last = this.last?.above;
   }
 
   /** The error for the value at `key` of the current object. */
   fault(key: string | number, problem: string, cause?: unknown): TypeError {
-    const steps = [...this.keys, key].map((step) => (typeof step === 'number' ? `[${step}]` : `.${step}`));
+    const keys = [key];
+    for (let step = this.last; step; step = step.above) keys.unshift(step.key);
+    const path = keys.map((step) => (typeof step === 'number' ? `[${step}]` : `.${step}`)).join('');
     return new TypeError(
-      `${this.label()}: "${steps.join('').slice(1)}" ${problem}`,
+      `${this.label()}: "${path.slice(1)}" ${problem}`,
       cause === undefined ? undefined : { cause },
     );
   }

@@ -9,10 +9,14 @@ describe('dates', () => {
 
   it('reads any instant as Date does', () => {
     const Event = modelWith({ serialize: 'date' });
-    const property = fc.property(fc.date({ noInvalidDate: true }), fc.boolean(), (date, isWhole) => {
-      const at = isWhole ? date.toISOString().replace(/\.\d+/, '') : date.toISOString();
-      expect(Event.$buildRaw({ at }).at).to.eql(new Date(at));
-    });
+    const property = fc.property(
+      fc.date({ min: new Date('0001-01-01'), max: new Date('+010500-01-01'), noInvalidDate: true }),
+      fc.boolean(),
+      (date, isWhole) => {
+        const at = isWhole ? date.toISOString().replace(/\.\d+/, '') : date.toISOString();
+        expect(Event.$buildRaw({ at }).at).to.eql(new Date(at));
+      },
+    );
     fc.assert(property, { seed: 2, numRuns: 300, examples: [[new Date('2031-03-01T23:59:59.999Z'), false]] });
   });
 

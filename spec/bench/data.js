@@ -1,0 +1,52 @@
+/** A seeded source of integers below a bound, so that every run reads the same data. */
+function randomFrom(seed) {
+  return (bound) => {
+    seed = (Math.imul(seed, 1664525) + 1013904223) >>> 0;
+    return Math.floor((seed / 2 ** 32) * bound);
+  };
+}
+
+const WORDS = ['trail', 'road', 'gravel', 'carbon', 'steel', 'touring', 'enduro', 'city', 'cargo', 'folding'];
+
+function bikeRows(count, random) {
+  const word = () => WORDS[random(WORDS.length)];
+  return Array.from({ length: count }, (_, index) => ({
+    id: index + 1,
+    brand_name: `${word()} works`,
+    model_name: `${word()} ${random(9000)}`,
+    serial_number: `SN-${random(1e9)}`,
+    price_cents: random(900_000),
+    weight_kg: 7 + random(900) / 100,
+    gear_count: 1 + random(27),
+    in_stock: random(2) === 0,
+    is_electric: random(5) === 0,
+    created_at: new Date(1.6e12 + random(1e11)).toISOString(),
+    frame_size: { top_tube: 500 + random(99), seat_tube: 450 + random(99), head_angle: 64 + random(10) },
+    tag_names: [word(), word(), word()],
+  }));
+}
+
+/** The JSON texts of the workloads, for `count` bikes. */
+export const texts = {
+  plain: (count) => JSON.stringify({ bikes: bikeRows(count, randomFrom(1)) }),
+
+  /** The same rows, with one in a hundred changed. */
+  changed(count) {
+    const bikes = bikeRows(count, randomFrom(1));
+    for (let index = 0; index < count; index += 100) bikes[index].price_cents++;
+    return JSON.stringify({ bikes });
+  },
+
+  /** With an owner and three parts each, side-loaded: a user for ten bikes, and a part for each. */
+  graph(count) {
+    const random = randomFrom(2);
+    const named = (length, prefix) =>
+      Array.from({ length }, (_, index) => ({ id: index + 1, name: `${prefix} ${index}` }));
+    const bikes = bikeRows(count, random).map((row) => ({
+      ...row,
+      owner_id: 1 + random(count / 10),
+      part_ids: [1 + random(count), 1 + random(count), 1 + random(count)],
+    }));
+    return JSON.stringify({ bikes, users: named(count / 10, 'user'), parts: named(count, 'part') });
+  },
+};
