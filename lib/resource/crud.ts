@@ -1,5 +1,6 @@
+import { DecodeError } from '../errors.js';
 import { isBlank, isPage } from '../http/body.js';
-import type { Params } from '../types/http.js';
+import type { Params, Response } from '../types/http.js';
 import { identityOf, modelUrlFor, requireUrl, takePathParams } from './address.js';
 import type { Collection } from './collection.js';
 import { admitCreated, placeOf } from './membership.js';
@@ -10,6 +11,12 @@ import { type Exchange, newRequest } from './send.js';
 import { collectionsOf, isCollection, outerScope, STATE } from './state.js';
 
 type Accept = NonNullable<Exchange['accept']>;
+
+/** The body of an answer to a read, which must have one. */
+function bodyOf(response: Response): unknown {
+  if (isBlank(response)) throw new DecodeError(`the body is ${response.data === null ? 'null' : 'blank'}`);
+  return response.data;
+}
 
 /** Reads a record. The answer gives up the edits in `discards`, and no others. */
 export function fetchRecord(
@@ -27,7 +34,7 @@ export function fetchRecord(
     hooks: ['fetch'],
     accept(response, origin) {
       Object.assign(origin, { discards, kin });
-      record.$unwrap(response.data);
+      record.$unwrap(bodyOf(response));
     },
   };
 }
@@ -45,7 +52,7 @@ export function fetchCollection(collection: Collection, params: Params | undefin
     hooks: ['fetch-many'],
     accept(response) {
       if (response.status === 204) collection.$decode([]);
-      else collection.$unwrap(response.data);
+      else collection.$unwrap(bodyOf(response));
     },
   };
 }

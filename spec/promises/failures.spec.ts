@@ -97,6 +97,7 @@ describe('every action settles, and says why', () => {
     expect(error).to.be.instanceOf(DecodeError);
     expect(error.message).to.contain('expected the root key "bike", and found the keys "data", "meta"');
     expect((await failureOf(find([]))).message).to.contain('found an array');
+    expect((await failureOf(find(''))).message).to.contain('the body is blank');
   });
 
   it('leaves all data as it was, and runs no hook, when the last row is bad', async () => {
