@@ -1,16 +1,17 @@
-import type { Response } from './types/http.js';
+import type { ApiResponse } from './types/http.js';
+import type { AnyResource } from './types/resources.js';
 
 /** What an error knows besides its message. */
 export interface ErrorDetails {
   resource?: object | undefined;
-  response?: Response | undefined;
+  response?: ApiResponse | undefined;
   cause?: unknown;
 }
 
 /** The failure of an action. */
 abstract class ActionError extends Error {
   /** The record, collection or dummy whose action failed. */
-  declare readonly resource: object | undefined;
+  declare readonly resource: AnyResource | undefined;
 
   constructor(message: string, { resource, response, cause }: ErrorDetails = {}) {
     super(message, cause === undefined ? undefined : { cause });
@@ -28,9 +29,9 @@ export class HttpError extends ActionError {
   /** The answer's status code. */
   readonly status: number;
   /** The answer, with its body in `data`. */
-  declare readonly response: Response;
+  declare readonly response: ApiResponse;
 
-  constructor(message: string, details: ErrorDetails & { response: Response }) {
+  constructor(message: string, details: ErrorDetails & { response: ApiResponse }) {
     super(message, details);
     this.status = details.response.status;
   }
@@ -50,7 +51,7 @@ export class CanceledError extends ActionError {
 export class DecodeError extends ActionError {
   override readonly name = 'DecodeError';
   /** The answer that held the data, if it came by a request. */
-  declare readonly response: Response | undefined;
+  declare readonly response: ApiResponse | undefined;
 }
 
 /** A model is defined wrongly. A fault in the program, so it is never reported as bad data. */

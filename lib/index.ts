@@ -20,8 +20,9 @@ export { parseJson, stringifyJson } from './http/json.js';
 
 export type { Api } from './types/api.js';
 export type { Builder } from './types/builder.js';
-export type { Params, Request, Response, Transport, TransportRequest } from './types/http.js';
+export type { Params, ApiRequest, ApiResponse, Transport, TransportRequest } from './types/http.js';
 export type { AnyModel } from './types/model.js';
+export type { Modifiers } from './types/modifiers.js';
 export type { ApiOptions } from './types/options.js';
 export type { AnyResource } from './types/resources.js';
 export type {
@@ -35,4 +36,3 @@ export type {
   RecordOf,
   Shape,
 } from './types/shape.js';
-export type { Call, Middleware } from './types/stages.js';

@@ -70,13 +70,26 @@ function unpack(model: AnyModel, resource: AnyResource, envelope: unknown): unkn
   return envelope[root];
 }
 
-/**
- * Reads answers that wrap their data in a root key, such as `{ "bikes": […], "meta": {…}, "linked": {…} }`.
- *
- * Its settings are `jsonRoot`, `jsonRootSingle`, `jsonRootMany`, `jsonRootWrite`, `jsonMeta`, `jsonLinks` and
- * `linkAliases`.
- */
-export const DefaultPacker: Mixin = /* @__PURE__ */ mixin((builder) => {
+/** The settings that `DefaultPacker` adds to `$config`. */
+export interface PackerConfig {
+  /** The key that the data is under: by default the model's name, in the singular or the plural. */
+  jsonRoot?: string;
+  /** The same for a record alone. */
+  jsonRootSingle?: string;
+  /** The same for a collection alone. */
+  jsonRootMany?: string;
+  /** Whether writes are wrapped in the root key too. */
+  jsonRootWrite?: boolean;
+  /** What becomes `$metadata`: `'meta'` by default. */
+  jsonMeta?: Place;
+  /** Where side-loads are: `'included'` or `'linked'` by default. */
+  jsonLinks?: Place;
+  /** The model of each side-load that is not under its model's name. */
+  linkAliases?: Record<string, string | AnyModel | (() => void)>;
+}
+
+/** Reads answers that wrap their data in a root key, such as `{ "bikes": […], "meta": {…}, "linked": {…} }`. */
+export const DefaultPacker: Mixin<{ config: PackerConfig }> = /* @__PURE__ */ mixin.adding((builder) => {
   builder.define('Model', {
     unpack(resource: AnyResource, body: unknown) {
       return unpack(this, resource, this.$super(resource, body));

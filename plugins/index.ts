@@ -1,1 +1,1 @@
-export { DefaultPacker } from './default-packer.js';
+export { DefaultPacker, type PackerConfig } from './default-packer.js';

@@ -1,5 +1,5 @@
 import { DecodeError } from '../errors.js';
-import type { Response, ResponseType } from '../types/http.js';
+import type { ApiResponse, ResponseType } from '../types/http.js';
 import { hasToJson, isArray, isPlain } from '../values.js';
 import { parseJson } from './json.js';
 
@@ -7,7 +7,7 @@ import { parseJson } from './json.js';
 export const MAX_BODY_BYTES = 128 * 1024 * 1024;
 
 /** An answer as the default transport gives it. */
-export interface Answer extends Response {
+export interface Answer extends ApiResponse {
   /** Why the body could not be read. Whether that matters depends on the status and the action. */
   unreadable?: DecodeError;
 }
@@ -68,12 +68,12 @@ function markedCharset([first, second, third]: Uint8Array): string | undefined {
 }
 
 /** Whether an answer has no body. A user's transport may give the empty text. */
-export function isBlank({ data }: Response): boolean {
+export function isBlank({ data }: ApiResponse): boolean {
   return data === undefined || data === null || (typeof data === 'string' && data.trim() === '');
 }
 
 /** Whether an answer is a web page, as a login form or a proxy's notice is. */
-export function isPage(response: Response): boolean {
+export function isPage(response: ApiResponse): boolean {
   return (
     typeof response.data === 'string' &&
     !isBlank(response) &&

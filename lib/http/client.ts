@@ -1,5 +1,5 @@
 import { DecodeError, messageOf, NetworkError } from '../errors.js';
-import type { ArrayFormat, HttpOptions, Params, Request, RequestHeaders } from '../types/http.js';
+import type { ArrayFormat, HttpOptions, Params, ApiRequest, RequestHeaders } from '../types/http.js';
 import { isThenable } from '../values.js';
 import { sendWithAxios } from './axios-transport.js';
 import { type Answer, isJsonBody } from './body.js';
@@ -11,7 +11,7 @@ const DEFAULT_TIMEOUT = 30_000;
 
 /** A request, and what the client must know about where it comes from. */
 export interface Delivery {
-  request: Request;
+  request: ApiRequest;
   /** Who asks. Errors carry it. */
   resource: object;
   /** The URL that the program gave the asking model, as opposed to one that data supplied. */
@@ -28,7 +28,7 @@ export function timeoutOf({ timeout = DEFAULT_TIMEOUT }: HttpOptions): number {
 }
 
 /** Names a request in an error message. */
-export function describeRequest(options: HttpOptions, { method, url }: Request): string {
+export function describeRequest(options: HttpOptions, { method, url }: ApiRequest): string {
   return `${method} ${withoutSecrets(prefixUrl(options.baseUrl, url))}`;
 }
 

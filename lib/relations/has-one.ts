@@ -5,7 +5,7 @@ import { feedRow } from '../resource/polymorphism.js';
 import type { ModelRecord } from '../resource/record.js';
 import { isRecord, STATE } from '../resource/state.js';
 import { getAt } from '../serializer/paths.js';
-import type { Response } from '../types/http.js';
+import type { ApiResponse } from '../types/http.js';
 import { isPlain } from '../values.js';
 import { Nested } from './nested.js';
 import type { Declaration } from './relation.js';
@@ -88,6 +88,6 @@ function presumeExisting(child: ModelRecord, owner: ModelRecord): void {
   const state = child[STATE];
   state.exists = !owner.$isNew();
   child.$on('after-fetch-error', (response) => {
-    if ((response as Response).status === 404 && !state.base) state.exists = false;
+    if ((response as ApiResponse).status === 404 && !state.base) state.exists = false;
   });
 }

@@ -1,6 +1,6 @@
 import { DecodeError } from '../errors.js';
 import { isBlank, isPage } from '../http/body.js';
-import type { Params, Response } from '../types/http.js';
+import type { Params, ApiResponse } from '../types/http.js';
 import { identityOf, modelUrlFor, requireUrl, takePathParams } from './address.js';
 import type { Collection } from './collection.js';
 import { admitCreated, placeOf } from './membership.js';
@@ -13,7 +13,7 @@ import { collectionsOf, isCollection, outerScope, STATE } from './state.js';
 type Accept = NonNullable<Exchange['accept']>;
 
 /** The body of an answer to a read, which must have one. */
-function bodyOf(response: Response): unknown {
+function bodyOf(response: ApiResponse): unknown {
   if (isBlank(response)) throw new DecodeError(`the body is ${response.data === null ? 'null' : 'blank'}`);
   return response.data;
 }

@@ -2,11 +2,10 @@ import type { Builder } from '../kernel/builder.js';
 import { suggest } from '../kernel/nearest.js';
 import type { Method } from '../kernel/overrides.js';
 import { addAttributeModifiers } from '../serializer/rules.js';
-import type { Middleware, Stage } from '../types/stages.js';
 import { isPlain, kindOf } from '../values.js';
 import { defineAccessor } from './accessors.js';
 import type { Runtime } from './runtime.js';
-import { ACTION_STAGES, REQUEST_STAGES } from './stages.js';
+import { ACTION_STAGES, type Middleware, REQUEST_STAGES, type Stage } from './stages.js';
 
 /** The first mixin of every chain: it gives the kernel's builder what a model needs. */
 export function modelBasics(builder: Builder, runtime: Runtime): void {

@@ -1,7 +1,6 @@
 import { Hooks } from '../kernel/hooks.js';
 import type { Method } from '../kernel/overrides.js';
-import type { Request, Response } from '../types/http.js';
-import type { Call } from '../types/stages.js';
+import type { ApiRequest, ApiResponse } from '../types/http.js';
 import { isThenable, kindOf } from '../values.js';
 import { Actions } from './actions.js';
 import { collectHooks, dispatch } from './dispatch.js';
@@ -9,6 +8,7 @@ import type { Model } from './model.js';
 import type { Task } from './queue.js';
 import type { ModelRecord } from './record.js';
 import { type Exchange, newRequest, noAnswer, send } from './send.js';
+import type { StageCall } from './stages.js';
 import { collectionsOf, isRecord, type Scope, STATE, type State } from './state.js';
 
 /** A resource's queue, made on first use. */
@@ -25,7 +25,7 @@ export function enqueue<R extends Resource>(resource: R, run: Task['run'], trait
 /** Queues an action that sends one request, and returns the resource. */
 export function enqueueRequest<R extends Resource>(
   resource: R,
-  action: Call['action'],
+  action: StageCall['action'],
   prepare: () => Exchange,
 ): R {
   return enqueue(resource, ({ signal }) => send(resource, action, signal, prepare));
@@ -70,7 +70,7 @@ export class Resource {
     return this[STATE].activity?.status;
   }
 
-  get $response(): Response | undefined {
+  get $response(): ApiResponse | undefined {
     return this[STATE].activity?.response;
   }
 
@@ -129,14 +129,14 @@ export class Resource {
     return enqueue(this, run, { nests: true, background: options?.background });
   }
 
-  $send(given: Partial<Request>, succeeded?: Method, failed?: Method): this {
+  $send(given: Partial<ApiRequest>, succeeded?: Method, failed?: Method): this {
     const { runtime, active } = this[STATE];
     return enqueue(this, async (step) => {
       const prepare = (): Exchange => {
         const url = given.url ?? this.$url();
         if (url === null)
           throw new TypeError(`${runtime.label()}: $send needs a url, since the resource has none`);
-        const accept = (response: Response): void => {
+        const accept = (response: ApiResponse): void => {
           const result = succeeded?.call(this, response);
           if (result !== this && isThenable(result)) holding = result;
         };

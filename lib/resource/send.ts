@@ -1,35 +1,34 @@
 import { CanceledError, DecodeError, HttpError } from '../errors.js';
 import { type Answer, isPage, isSuccess } from '../http/body.js';
 import { deliver, describeRequest } from '../http/client.js';
-import type { Request, Response } from '../types/http.js';
-import type { Call } from '../types/stages.js';
+import type { ApiRequest, ApiResponse } from '../types/http.js';
 import { dispatch } from './dispatch.js';
 import type { Origin } from './merge.js';
 import type { Resource } from './resource.js';
-import { ACTION_STAGES, REQUEST_STAGES } from './stages.js';
+import { ACTION_STAGES, REQUEST_STAGES, type StageCall } from './stages.js';
 import { STATE } from './state.js';
 
 /** One request, and what to make of its answer. */
 export interface Exchange {
-  request: Request;
+  request: ApiRequest;
   /** The hooks around the request's own, outermost first: `['save', 'create']`. */
   hooks: readonly string[];
   /** Hears of a successful status before the body is looked at. */
-  acknowledge?(response: Response): void;
+  acknowledge?(response: ApiResponse): void;
   /** Whether the body does not matter, as long as it is not a web page. */
   ignoresBody?: boolean;
   /** Applies a successful answer. It may add to `origin` before it decodes anything. */
-  accept?(response: Response, origin: Origin): void;
+  accept?(response: ApiResponse, origin: Origin): void;
 }
 
 /** The request with every part that a hook may change in place. */
-export function newRequest(given: Partial<Request> & { url: string }): Request {
+export function newRequest(given: Partial<ApiRequest> & { url: string }): ApiRequest {
   const { method = 'GET', params, headers } = given;
   return { ...given, method: method.toUpperCase(), params: { ...params }, headers: { ...headers } };
 }
 
 /** What error hooks get in place of a response when none came. */
-export function noAnswer(): Response {
+export function noAnswer(): ApiResponse {
   return { status: 0, headers: {}, data: undefined };
 }
 
@@ -39,15 +38,15 @@ export function noAnswer(): Response {
  */
 export function send(
   resource: Resource,
-  action: Call['action'],
+  action: StageCall['action'],
   signal: AbortSignal,
   prepare: () => Exchange,
-): Promise<Response | undefined> {
+): Promise<ApiResponse | undefined> {
   const { runtime, active } = resource[STATE];
   const { api } = runtime;
   if (api.disposed) throw new CanceledError(`${runtime.label()}: the API has been disposed`, { resource });
   const { decorations } = api;
-  const call: Call = { action, resource, signal };
+  const call: StageCall = { action, resource, signal };
   const inContext = <T>(work: () => T): T => api.decorated(decorations, work);
 
   Object.assign(active, { status: 'pending', error: undefined });
@@ -67,10 +66,10 @@ export function send(
 
 async function attempt(
   resource: Resource,
-  call: Call,
+  call: StageCall,
   exchange: Exchange,
   inContext: <T>(work: () => T) => T,
-): Promise<Response> {
+): Promise<ApiResponse> {
   const { runtime, active } = resource[STATE];
   const { api } = runtime;
   const { request } = exchange;
@@ -80,7 +79,7 @@ async function attempt(
   /** The hooks whose `before` has run and whose `after` has not, innermost first. */
   const open: string[] = [];
   let ticket = 0;
-  let response: Response | undefined;
+  let response: ApiResponse | undefined;
 
   const onCancel = (): void => {
     try {
@@ -151,7 +150,12 @@ async function attempt(
 }
 
 /** Says which answer could not be read. */
-function locate(error: DecodeError, resource: Resource, request: Request, response: Response): DecodeError {
+function locate(
+  error: DecodeError,
+  resource: Resource,
+  request: ApiRequest,
+  response: ApiResponse,
+): DecodeError {
   const asked = describeRequest(resource[STATE].runtime.api.options, request);
   const type = response.headers['content-type'] ?? 'no content type';
   const message = `${asked} answered ${response.status} (${type}): ${error.message}`;

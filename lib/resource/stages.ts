@@ -1,5 +1,22 @@
-import type { Response } from '../types/http.js';
-import type { Call, Middleware, Stage } from '../types/stages.js';
+import type { ApiRequest, ApiResponse } from '../types/http.js';
+import type { AttemptStage, RequestStage } from '../types/stages.js';
+import type { Resource } from './resource.js';
+
+export type Stage = AttemptStage | RequestStage;
+
+/** An action on its way through the stages. The public type of the same name documents it. */
+export interface StageCall {
+  readonly action: 'fetch' | 'fetch-many' | 'create' | 'update' | 'destroy' | 'send';
+  readonly resource: Resource;
+  readonly signal: AbortSignal;
+  request?: ApiRequest;
+}
+
+/** One mixin's part in a stage. It may wait before `next`, call it again, or not call it at all. */
+export type Middleware = (
+  call: StageCall,
+  next: () => Promise<ApiResponse | undefined>,
+) => Promise<ApiResponse | undefined>;
 
 /** The stages around a whole attempt: writing the body, the hooks, the request and the merge. */
 export const ACTION_STAGES: readonly Stage[] = ['delay', 'validate', 'apply', 'store', 'conflict'];
@@ -19,11 +36,11 @@ export class Stages {
   /** Runs `work` inside the middleware of the given stages. With none, it starts at once. */
   run(
     stages: readonly Stage[],
-    call: Call,
-    work: () => Promise<Response | undefined>,
-  ): Promise<Response | undefined> {
+    call: StageCall,
+    work: () => Promise<ApiResponse | undefined>,
+  ): Promise<ApiResponse | undefined> {
     const layers = stages.flatMap((stage) => this.joined.get(stage) ?? []);
-    const enter = async (index: number): Promise<Response | undefined> => {
+    const enter = async (index: number): Promise<ApiResponse | undefined> => {
       call.signal.throwIfAborted();
       const layer = layers[index];
       return layer ? layer(call, () => enter(index + 1)) : work();

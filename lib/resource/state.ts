@@ -1,5 +1,5 @@
 import type { Hooks } from '../kernel/hooks.js';
-import type { Params, Response } from '../types/http.js';
+import type { Params, ApiResponse } from '../types/http.js';
 import type { Data } from '../values.js';
 import type { Actions } from './actions.js';
 import type { Collection } from './collection.js';
@@ -39,7 +39,7 @@ export class Activity {
   actions: Actions | undefined;
   hooks: Hooks | undefined;
   status: 'pending' | 'ok' | 'error' | 'canceled' | undefined;
-  response: Response | undefined;
+  response: ApiResponse | undefined;
   error: unknown;
   metadata: unknown;
   /** Values for the `:name` segments of the model's URL, taken from a fetch's parameters. */

@@ -1,4 +1,5 @@
 import type { ModelMethods } from './model.js';
+import type { Published } from './results.js';
 import type { KeyAliases, ValueOf } from './modifiers.js';
 import type { CollectionApi, RecordApi } from './resources.js';
 import type { Mixin, Models, Shape } from './shape.js';
@@ -64,7 +65,7 @@ type Intersect<U> = (U extends unknown ? (each: U) => void : never) extends (all
 
 /** An override keeps the signature of what it overrides, so only new names are added. */
 type Extended<Old, BuiltIn, D, Targets extends string> = Old &
-  Without<Methods<D, Targets>, keyof BuiltIn | keyof Old>;
+  Published<Without<Methods<D, Targets>, keyof BuiltIn | keyof Old>>;
 
 /** A shape after a definition. */
 export interface Defined<S extends Shape, D> {
@@ -79,9 +80,11 @@ export interface Defined<S extends Shape, D> {
   list: Extended<S['list'], CollectionApi<Shape>, D, 'List' | 'Resource'>;
   dummy: Extended<S['dummy'], RecordApi<Shape>, D, 'Dummy' | 'Resource'>;
   model: Extended<S['model'], ModelMethods<Shape>, D, 'Model' | 'Scope'>;
+  config: S['config'];
   hooks: S['hooks'];
   modifiers: S['modifiers'];
   blocks: S['blocks'];
+  open: S['open'];
 }
 
 /** What the overrides in a definition see of it: its attributes, but not yet its methods. */
@@ -95,9 +98,11 @@ export interface Retyped<S extends Shape, A> {
   list: S['list'];
   dummy: S['dummy'];
   model: S['model'];
+  config: S['config'];
   hooks: S['hooks'];
   modifiers: S['modifiers'];
   blocks: S['blocks'];
+  open: S['open'];
 }
 
 /** A shape after a mixin that adds `A`. */
@@ -108,9 +113,11 @@ export interface Plugged<S extends Shape, A> {
   list: S['list'] & Get<A, 'list'>;
   dummy: S['dummy'] & Get<A, 'dummy'>;
   model: S['model'] & Get<A, 'model'>;
+  config: S['config'] & Get<A, 'config'>;
   hooks: S['hooks'] & Get<A, 'hooks'>;
   modifiers: S['modifiers'] & Get<A, 'modifiers'>;
   blocks: S['blocks'] & Get<A, 'blocks'>;
+  open: S['open'];
 }
 
 /** A shape after any part. A function, or a name that `Models` lacks, adds nothing that the types can see. */

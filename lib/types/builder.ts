@@ -1,7 +1,7 @@
 import type { HookName, HookOf } from './hooks.js';
 import type { Codec, Mask, Modifiers, Serializer } from './modifiers.js';
 import type { Blank, Model, Rec, Shape, Undeclared } from './shape.js';
-import type { Middleware, Stage } from './stages.js';
+import type { AttemptMiddleware, AttemptStage, RequestMiddleware, RequestStage } from './stages.js';
 
 /** A method given to the builder. It may declare a narrower `this` and narrower parameters. */
 type Method<Self> = {
@@ -41,7 +41,8 @@ export interface Builder<S extends Shape = Blank<Undeclared>> {
   /** Adds a hook. */
   on<Name extends HookName<S>>(name: Name, hook: HookOf<S, Name, Rec<S>>): this;
   /** Puts middleware around every action, at a named stage. */
-  stage(stage: Stage, middleware: Middleware): this;
+  stage(stage: RequestStage, middleware: RequestMiddleware<S>): this;
+  stage(stage: AttemptStage, middleware: AttemptMiddleware<S>): this;
   /** Applies a definition object. */
   describe(definition: Record<string, unknown> & ThisType<Rec<S>>): this;
   /** Applies modifiers to an attribute. */

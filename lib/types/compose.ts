@@ -2,7 +2,7 @@ import type { Api } from './api.js';
 import type { Apply, ApplyAll } from './apply.js';
 import type { Layer } from './builder.js';
 import type { Definition } from './definition.js';
-import type { Blank, Mixin, Model, Rec, Shape } from './shape.js';
+import type { Blank, Mixin, Model, Rec, Shape, Shaped } from './shape.js';
 
 /** A part that needs no context to be typed: a mixin, a model, a name, a function or an array of those. */
 type Reusable<S extends Shape> = Mixin<unknown> | string | Layer<S> | readonly [] | readonly Reusable<S>[];
@@ -11,10 +11,10 @@ type Needs<S extends Shape, P> =
   P extends Mixin<unknown, infer R>
     ? unknown extends R
       ? unknown
-      : Rec<S> extends R
+      : Rec<S> extends R & Shaped<unknown>
         ? unknown
         : { 'host must have': R }
-    : unknown;
+    : Satisfied<S, P, 'model'>;
 
 /** What each of the parts needs of the shape before it. An API's models are not known yet, so it checks none. */
 type Satisfied<S extends Shape, Parts, Kind> = Kind extends 'api'
@@ -52,12 +52,12 @@ export interface Compose<S extends Shape, Kind extends keyof Results<Shape, unkn
 type MethodKeys<T> = { [K in keyof T]-?: T[K] extends Function ? K : never }[keyof T];
 
 /** The type of `mixin`. */
-export interface MixinFactory extends Compose<Blank, 'mixin'> {
+export interface MixinFactory extends Compose<Blank<{}, {}, true>, 'mixin'> {
   /** A mixin written against the builder. `Adds` says what it gives its hosts, as a part of their `Shape`. */
   adding<Adds extends Partial<Shape>>(layer: Layer): Mixin<Adds>;
   /** Starts a mixin that uses attributes or methods of its host. A host that lacks them is a type error. */
   requiring<Host extends object>(): Compose<
-    Blank<Omit<Host, MethodKeys<Host>>, Pick<Host, MethodKeys<Host>>>,
+    Blank<Omit<Host, MethodKeys<Host>>, Pick<Host, MethodKeys<Host>>, true>,
     'mixin',
     Host
   >;

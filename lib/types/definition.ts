@@ -27,9 +27,12 @@ type AnyOf<S extends Shape> = Common<S> & Shared<S['dummy'], S['record']>;
 
 type TargetName = keyof Targets<Shape>;
 
-/** An override gets its method's parameters, and a `$super` with the same signature. It may return the resource. */
+// What gives a function its context comes with `| Function`, and `Checked` does the checking. The `this` that a
+// function got may stem from an earlier inference of `A` than the final one, and must not be compared with it.
+
+/** An override gets its method's parameters, and a `$super` with the same signature. */
 type Override<Method, Self> = Method extends (...args: infer Args) => infer R
-  ? (this: Self & { $super(...args: Args): R }, ...args: Args) => R extends PromiseLike<infer T> ? R | T : R
+  ? ((this: Self & { $super(...args: Args): R }, ...args: Args) => unknown) | Function | null
   : never;
 
 /** The overrides of a target. `H` gives their names, `S` their signatures and `E` their `this`. */
@@ -39,68 +42,107 @@ type Overrides<
   H extends Shape,
   S extends Shape,
   E extends Shape,
-  Taken = never,
 > = {
-  [K in keyof Targets<H>[T][0] & string as Exclude<`${Prefix}${K}`, Taken>]?: Override<
+  [K in keyof Targets<H>[T][0] & string as `${Prefix}${K}`]?: Override<
     Get<Targets<S>[T][0], K>,
     Targets<E>[T][1]
-  > | null;
+  >;
 };
+
+type Hinted<Set> = { [K in keyof Set]?: Set[K] | Function | readonly (Set[K] | Function)[] };
 
 /** A definition's blocks. `E` is the shape with its attributes, and `L` the shape with all of it. */
 interface Blocks<H extends Shape, S extends Shape, E extends Shape, L extends Shape> {
   /** Settings. */
-  $config?: Config & Record<string, unknown>;
+  $config?: Config & Partial<S['config']> & Record<string, unknown>;
   /** Methods, by target. */
   $extend?: {
     [T in TargetName]?: Overrides<T, '', H, S, E> & ThisType<Targets<L>[T][1]> & Record<string, unknown>;
   };
   /** Hooks, by name. */
-  $hooks?: HookSet<
-    { [K in keyof RecordHooks]: (...args: RecordHooks[K]) => void } & OtherHooks<E> & H['hooks']
-  > &
+  $hooks?: HookSet<{ [K in keyof RecordHooks]: (...args: RecordHooks[K]) => void } & H['hooks']> &
+    Hinted<OtherHooks<E>> &
     ThisType<Rec<L>>;
 }
 
-/** Methods under keys of their own, such as `'Model.unpack'`. */
-type Shorthand<H extends Shape, S extends Shape, E extends Shape> = Overrides<
-  'Record',
-  '' | 'Record.',
-  H,
-  S,
-  E,
-  '$extend'
-> &
-  Overrides<'Model', 'Model.', H, S, E> &
-  Overrides<'Scope', 'Scope.', H, S, E> &
-  Overrides<'Collection', 'Collection.', H, S, E>;
+/** The method that a key such as `'Model.unpack'` or `'$save'` names: its target, and its name there. */
+type Named<Key> = Key extends `${infer T extends TargetName}.${infer Name}` ? [T, Name] : ['Record', Key];
+
+type KeyOf<T extends TargetName, H extends Shape> = T extends unknown
+  ? `${T}.${keyof Targets<H>[T][0] & string}`
+  : never;
+
+/** Overrides under keys of their own. */
+type Shorthand<H extends Shape, S extends Shape, E extends Shape> = {
+  [K in KeyOf<TargetName, H> | Exclude<keyof Targets<H>['Record'][0], '$extend'>]?: Override<
+    Get<Targets<S>[Named<K>[0]][0], Named<K>[1]>,
+    Targets<E>[Named<K>[0]][1]
+  >;
+};
+
+/** As a method's type, it lets an override declare narrower parameters. It may return the resource itself. */
+type Signature<Method> = Method extends (...args: infer Args) => infer R
+  ? { run(...args: Args): R extends PromiseLike<infer T> ? R | T : R }['run'] | null
+  : unknown;
+
+/** Wrapped, since a signature here would be a function's context, and using that would settle `D`. */
+type Expect<Given, Expected> = [Given] extends [Expected] ? unknown : { 'must be': Expected };
+
+type Kept<Given, Methods, Name> = Name extends keyof Methods
+  ? Expect<Given, Signature<Methods[Name]>>
+  : unknown;
 
 type Unknown<Given, Known, What extends string> = {
   [K in Exclude<keyof Given, keyof Known>]: `${K & string} is not a known ${What}`;
 };
 
+type CheckedMethods<S extends Shape, Given> = Unknown<Given, Targets<Shape>, 'target'> & {
+  [T in keyof Given & TargetName]: { [K in keyof Given[T]]: Kept<Given[T][K], Targets<S>[T][0], K> };
+};
+
+type CheckedModifiers<Given, Known> = Unknown<Given, Known, 'modifier'> & {
+  [K in keyof Given & keyof Known]?: Expect<Given[K], Known[K]>;
+};
+
+type CheckedAttribute<S extends Shape, Given> = Given extends readonly unknown[] | Date
+  ? unknown
+  : Given extends object
+    ? CheckedModifiers<Given, Modifiers & S['modifiers']>
+    : unknown;
+
 type Checked<S extends Shape, D> = {
   [K in keyof D]: K extends '$hooks'
     ? Unknown<D[K], Hooks<S>, 'hook'>
     : K extends '$extend'
-      ? Unknown<D[K], Targets<Shape>, 'target'>
+      ? CheckedMethods<S, D[K]>
       : K extends '$config'
         ? unknown
-        : D[K] extends Function
-          ? unknown
+        : D[K] extends Function | null
+          ? Kept<D[K], Targets<S>[Named<K>[0]][0], Named<K>[1]>
           : K extends `$${string}`
             ? K extends keyof S['blocks']
               ? S['blocks'][K]
               : `${K} is not a known block`
-            : D[K] extends readonly unknown[] | Date
-              ? unknown
-              : D[K] extends object
-                ? Modifiers & Partial<S['modifiers']> & Unknown<D[K], Modifiers & S['modifiers'], 'modifier'>
-                : unknown;
+            : CheckedAttribute<S, D[K]>;
 };
 
-/** Gives modifiers their context, and keeps names literal. `const D` would also make `return 1` literal. */
-type Hint = Modifiers | {} | null | undefined;
+/** The compiler reads a decoder's result at once, so its `this` must not be one that settles `D`. */
+type CodecHint<E extends Shape> = ((this: Rec<E>, value: unknown, param: unknown) => void) | Function;
+
+/** Gives modifiers their context, and keeps names literal. */
+type Hint<E extends Shape> =
+  | {
+      [K in keyof Modifiers]: K extends 'decode' | 'encode'
+        ? CodecHint<E> | string
+        : K extends 'serialize'
+          ? 'date' | 'day' | { decode?: CodecHint<E>; encode?: CodecHint<E> }
+          : K extends 'mask' | 'ignore' | 'computed'
+            ? unknown
+            : Modifiers[K];
+    }
+  | {}
+  | null
+  | undefined;
 
 /**
  * A definition object. `D` is the whole of it. `A` is a second, early inference of it, so that typing an
@@ -109,7 +151,7 @@ type Hint = Modifiers | {} | null | undefined;
 export type Definition<S extends Shape, D, A, H extends Shape> = D & { [K in keyof A]: A[K] } & NoInfer<
     Checked<S, D>
   > &
-  Record<string, Hint> &
+  NoInfer<Record<string, Hint<NoInfer<Early<S, A>>>>> &
   NoInfer<Blocks<H, S, NoInfer<Early<S, A>>, NoInfer<Defined<S, D>>>> &
   NoInfer<Shorthand<H, S, NoInfer<Early<S, A>>>> &
   ThisType<Rec<NoInfer<Defined<S, D>>>>;

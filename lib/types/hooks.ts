@@ -1,12 +1,12 @@
-import type { Request, Response } from './http.js';
+import type { ApiRequest, ApiResponse } from './http.js';
 import type { Coll, Dummy, List, Rec, Shape } from './shape.js';
 
 type RecordAction = 'fetch' | 'save' | 'create' | 'update' | 'destroy';
 
 /** The hooks around an action. When no answer came, the `-error` hook's response has the status 0. */
-type Around<Action extends string> = Record<`before-${Action}`, [request: Request]> &
-  Record<`after-${Action}`, [response: Response]> &
-  Record<`after-${Action}-error`, [response: Response, error: unknown]>;
+type Around<Action extends string> = Record<`before-${Action}`, [request: ApiRequest]> &
+  Record<`after-${Action}`, [response: ApiResponse]> &
+  Record<`after-${Action}-error`, [response: ApiResponse, error: unknown]>;
 
 /** The arguments of each hook whose `this` is a record. */
 export interface RecordHooks extends Around<RecordAction> {
@@ -28,7 +28,7 @@ export interface CollectionHooks<S extends Shape> extends Around<'fetch-many'> {
 
 /** The arguments of each hook whose `this` may be any resource. */
 export interface ResourceHooks extends Around<'request'> {
-  'after-request-cancel': [request: Request];
+  'after-request-cancel': [request: ApiRequest];
 }
 
 type Handlers<Arguments, Self> = {

@@ -17,7 +17,7 @@ export interface Progress {
 }
 
 /** A request, as `before-*` hooks see and change it. */
-export interface Request {
+export interface ApiRequest {
   /** In upper case. */
   method: string;
   /** Without the API's `baseUrl`, which is added at send time. */
@@ -33,7 +33,7 @@ export interface Request {
 }
 
 /** An answer, of any status. */
-export interface Response<T = unknown> {
+export interface ApiResponse<T = unknown> {
   status: number;
   /** With names in lower case. */
   headers: Record<string, string | undefined>;
@@ -59,7 +59,7 @@ export interface TransportRequest {
 export type Transport = (request: TransportRequest) => Promise<{
   status: number;
   /** An object, or pairs such as those of `fetch`'s `Headers`. */
-  headers: Response['headers'] | Iterable<[string, string]>;
+  headers: ApiResponse['headers'] | Iterable<[string, string]>;
   /** A value, not text: read it with `parseJson`. */
   data: unknown;
 }>;

@@ -12,6 +12,8 @@ export interface AnyModel {
   getMeta(path: string): Record<string, unknown> | undefined;
   /** Its name in the singular or the plural: from `$config`, else from its URL. */
   identity(plural?: boolean): string | undefined;
+  /** Its URL without the API's `baseUrl`, or `null` if it has none. */
+  $url(): string | null;
   /** Whether it has no URL of its own, and so lives below the hosts of its relations. */
   isNested(): boolean;
   /** The key in a row of wire data. */

@@ -1,5 +1,6 @@
 import type { RelationHooks } from './config.js';
 import type { Params } from './http.js';
+import type { Widened } from './results.js';
 import type { Blank, CollectionOf, Key, Model, Models, RecordOf, Undeclared } from './shape.js';
 
 /** A model, its name, or a function that returns it. The result must stay unread, or models could not be mutual. */
@@ -36,7 +37,7 @@ export interface Modifiers {
   chain?: boolean;
   /** A decoder and an encoder in one. */
   serialize?: Serializer;
-  /** Removes it from the record once a save has sent it. */
+  /** Removes it from the record once a save that sent it has succeeded. */
   volatile?: boolean;
   /** Makes it follow from other attributes. It is never sent. */
   computed?: Function | { get: Function; set?: Codec };
@@ -102,7 +103,7 @@ type Initial<V> = V extends readonly unknown[] | Date | string | number | bigint
   ? V
   : V extends { init: infer I }
     ? I extends (...args: never) => infer R
-      ? R
+      ? Widened<R>
       : I
     : unknown;
 
@@ -122,9 +123,9 @@ export type ValueOf<V, Declared> = V extends { belongsTo: infer T }
             : V extends
                   | { decode: (...args: never) => infer R }
                   | { serialize: { decode: (...args: never) => infer R } }
-              ? Decoded<R, Declared>
+              ? Decoded<Widened<R>, Declared> | (V extends { init: null } ? null : never)
               : V extends { serialize: string }
-                ? Decoded<Date, Declared>
+                ? Decoded<Date, Declared> | (V extends { init: null } ? null : never)
                 : unknown extends Declared
                   ? Default<Initial<V>>
                   : Declared;

@@ -1,5 +1,6 @@
 import type { HookName, HookOf, Hooks, HookSet } from './hooks.js';
-import type { Params, Request, Response } from './http.js';
+import type { Params, ApiRequest, ApiResponse } from './http.js';
+import type { AnyModel } from './model.js';
 import type {
   AttributePath,
   Blank,
@@ -21,6 +22,10 @@ type Callback<Self> = (this: Self, resource: Self) => unknown;
 
 /** The part of any resource that its model's hooks, `pack` and `unpack` can count on. */
 export interface AnyResource {
+  /** Its model. */
+  readonly $type: AnyModel;
+  /** The key of a record that has one. */
+  readonly $pk?: Key | undefined;
   /** Whether it stands for many records. */
   readonly $isCollection?: boolean;
   /** What the answer held beside the data, if the model's `unpack` keeps it. */
@@ -46,7 +51,7 @@ export interface ResourceApi<S extends Shape, Self> extends Shaped<S> {
   /** How its latest request stands. */
   readonly $status: 'pending' | 'ok' | 'error' | 'canceled' | undefined;
   /** The answer to its latest request. */
-  readonly $response: Response | undefined;
+  readonly $response: ApiResponse | undefined;
   /** Why its latest request failed. */
   readonly $error: unknown;
   /** The outcome of the step that ended last: a response, a callback's result or an error. */
@@ -68,9 +73,9 @@ export interface ResourceApi<S extends Shape, Self> extends Shaped<S> {
   ): Pending<Self>;
   /** Queues any request, with the request hooks and `$status`. The URL is the resource's own by default. */
   $send<T = unknown>(
-    request: Partial<Request>,
-    succeeded?: (this: Self, response: Response<T>) => unknown,
-    failed?: (this: Self, response: Response, error: unknown) => unknown,
+    request: Partial<ApiRequest>,
+    succeeded?: (this: Self, response: ApiResponse<T>) => unknown,
+    failed?: (this: Self, response: ApiResponse, error: unknown) => unknown,
   ): Pending<Self>;
   /** Queues a callback for the outcome before it. `failed` handles a failure, which it finds in `$last`. */
   $then(succeeded?: Callback<Self> | null, failed?: Callback<Self> | null): Pending<Self>;

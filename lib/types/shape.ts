@@ -22,29 +22,37 @@ export interface Shape {
   list: object;
   dummy: object;
   model: object;
-  /** The hooks, modifiers and `$` blocks that mixins have added to definitions. */
+  /** The settings, hooks, modifiers and `$` blocks that mixins have added to definitions. */
+  config: object;
   hooks: object;
   modifiers: object;
   blocks: object;
+  /** Whether it is a mixin's, and so stands in for that of a host which is not known yet. */
+  open: boolean;
 }
 
 /** A shape with only attributes and record methods. */
-export interface Blank<Attributes = {}, Methods = {}> {
+export interface Blank<Attributes = {}, Methods = {}, Open extends boolean = false> {
   attrs: Attributes & {};
   record: Methods & {};
   collection: {};
   list: {};
   dummy: {};
   model: {};
+  config: {};
   hooks: {};
   modifiers: {};
   blocks: {};
+  open: Open;
 }
 
 /** The attributes of a model that has declared none. */
 export type Undeclared = Record<string, unknown>;
 
-/** A resource that can be used at once, and awaited for its actions to end. */
+/**
+ * A resource that can be used at once, and awaited for its actions to end. Its `then` is there only while it is
+ * busy, so use `await` or `$asPromise()` rather than call that.
+ */
 export type Pending<T> = T & Pick<Promise<T>, 'then' | 'catch' | 'finally'>;
 
 export type Rec<S extends Shape> = S['attrs'] & RecordApi<S> & S['record'];
@@ -77,13 +85,15 @@ export interface Mixin<Adds = {}, Requires = unknown> {
 /** A primary key, in the type that the wire has it in. A composite key is an array. */
 export type Key = string | number | bigint | readonly (string | number | bigint)[];
 
-/** What may be given for a relation besides what it reads as. */
-type Related<T> = T extends Shaped<{ attrs: infer A }> & { $pk: unknown } ? Key | Input<A> : never;
-type Loose<T> = T extends readonly (infer Item)[]
-  ? [Related<Item>] extends [never]
-    ? never
-    : readonly (Item | Related<Item>)[]
-  : Related<T>;
+/** What may be given for a relation besides what it reads as: keys for a reference, attributes for the others. */
+type Loose<T> =
+  T extends Shaped<{ attrs: infer A }>
+    ? T extends readonly (infer Item)[]
+      ? readonly (Item | Input<A>)[]
+      : Key | Input<A>
+    : T extends readonly (infer Item extends Shaped<unknown>)[]
+      ? readonly (Item | Key)[]
+      : never;
 
 /** Attributes as `$build` and `$extend` take them. */
 export type Input<A> = { [K in keyof A]?: A[K] | Loose<A[K]> };

@@ -1,27 +1,32 @@
-import type { Request, Response } from './http.js';
+import type { ApiRequest, ApiResponse } from './http.js';
+import type { Coll, Dummy, List, Rec, Shape } from './shape.js';
 
-/**
- * The stages of an action, outermost first. The first five surround a whole attempt, from writing the body to
- * merging the answer; `retry` and `transport` surround the request alone.
- */
-export type Stage = 'delay' | 'validate' | 'apply' | 'store' | 'conflict' | 'retry' | 'transport';
+/** The stages around a whole attempt, from writing the body to merging the answer, outermost first. */
+export type AttemptStage = 'delay' | 'validate' | 'apply' | 'store' | 'conflict';
+
+/** The stages around the request alone, outermost first. */
+export type RequestStage = 'retry' | 'transport';
 
 /** An action on its way through the stages. */
-export interface Call {
-  readonly action: 'fetch' | 'fetch-many' | 'create' | 'update' | 'destroy' | 'send';
-  /** The record, collection or dummy that acts. */
-  readonly resource: object;
+export type StageCall<S extends Shape> = {
   /** Aborts when the action is cancelled. */
   readonly signal: AbortSignal;
-  /** The request of the latest attempt, once it is written. Always there in `retry` and `transport`. */
-  request?: Request;
-}
+  /** The request of the latest attempt, once it is written. */
+  readonly request?: ApiRequest;
+} & (
+  | { readonly action: 'fetch' | 'create' | 'update' | 'destroy'; readonly resource: Rec<S> }
+  | { readonly action: 'fetch-many'; readonly resource: Coll<S> }
+  | { readonly action: 'send'; readonly resource: Rec<S> | Coll<S> | List<S> | Dummy<S> }
+);
 
-/**
- * One mixin's part in a stage. It may wait before `next`, call it again, or not call it at all. Around an
- * attempt, `next` rejects on any failure; around the request, it resolves for every status.
- */
-export type Middleware = (
-  call: Call,
-  next: () => Promise<Response | undefined>,
-) => Promise<Response | undefined>;
+/** Surrounds an attempt. `next` rejects on any failure. What it returns is the outcome, and is not merged. */
+export type AttemptMiddleware<S extends Shape> = (
+  call: StageCall<S>,
+  next: () => Promise<ApiResponse | undefined>,
+) => Promise<ApiResponse | undefined>;
+
+/** Surrounds a request. `next` resolves for every status. What it returns is read as the server's answer. */
+export type RequestMiddleware<S extends Shape> = (
+  call: StageCall<S> & { readonly request: ApiRequest },
+  next: () => Promise<ApiResponse>,
+) => Promise<ApiResponse>;

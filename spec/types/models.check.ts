@@ -1,5 +1,5 @@
 import { createApi, mixin } from 'restmix';
-import type { AttributesOf, CollectionOf, Key, Params, RecordOf, Request, Response } from 'restmix';
+import type { AttributesOf, CollectionOf, Key, Params, RecordOf, ApiRequest, ApiResponse } from 'restmix';
 import { AMSApi } from 'restmix/styles';
 import { is } from './exact.js';
 
@@ -94,14 +94,14 @@ export const Bike = api.model<BikeData>('/bikes').mix(Slug, {
   },
   $hooks: {
     'before-save'(request) {
-      is<Request>()(request);
+      is<ApiRequest>()(request);
       is<number>()(this.pedal());
       is<string>()(this.parts[0]!.serial);
       // @ts-expect-error no such attribute
       void this.nope;
     },
     'after-fetch-many'(response) {
-      is<Response>()(response);
+      is<ApiResponse>()(response);
       is<number>()(this.length);
     },
     'after-add'(bike) {
