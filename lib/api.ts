@@ -66,6 +66,7 @@ export class ApiInstance {
     const runtime = new Runtime(this.#context, url ?? undefined, [modelBasics, relations]);
     runtime.mix([...this.#base, ...parts]);
     this.#context.registry.models.push(runtime.model);
+    this.#context.revision++;
     return runtime.model;
   }
 

@@ -33,6 +33,15 @@ export class Blueprint {
     this.overrides = new Overrides(() => subject.label());
   }
 
+  /** Whether a definition's key means a method: it starts with a target, or the default target has one so named. */
+  namesMethod(key: string): boolean {
+    const { targets } = this.subject;
+    const [first = '', ...rest] = key.split('.');
+    if (rest.length > 0) return Object.hasOwn(targets, first);
+    const [[target = {}] = []] = Object.values(targets);
+    return key.startsWith('$') || typeof Object.getOwnPropertyDescriptor(target, key)?.value === 'function';
+  }
+
   /** Throws for a wrong definition, naming the model. */
   fail(problem: string): never {
     throw new DefinitionError(`${this.subject.label()}: ${problem}`);

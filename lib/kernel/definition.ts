@@ -12,6 +12,7 @@ interface Steps {
 
 interface Context {
   readonly blocks: ReadonlyMap<string, Method>;
+  namesMethod(key: string): boolean;
   fail(problem: string): never;
 }
 
@@ -61,7 +62,7 @@ function describeEntry(builder: Steps, context: Context, key: string, value: unk
     for (const [name, entry] of Object.entries(value)) block(builder, name, entry);
   } else if (rewrite && !isPlain(value)) {
     context.fail(`the key form "${key}" is not supported. Write ${rewrite(key.slice(1))}.`);
-  } else if (typeof value === 'function' || (value === null && key.startsWith('Model.'))) {
+  } else if (typeof value === 'function' || (value === null && context.namesMethod(key))) {
     builder.define(key, value);
   } else if (key.startsWith('$')) {
     const known = [...Object.keys(BLOCKS), ...context.blocks.keys()];

@@ -4,7 +4,7 @@ import { isKey, type Key, keyId, type KeyId } from '../resource/keys.js';
 import type { LinkArrival, WireEntry } from '../resource/link.js';
 import type { Merge } from '../resource/merge.js';
 import type { ModelRecord } from '../resource/record.js';
-import type { Rendering } from '../resource/render.js';
+import type { Rendering } from '../resource/rendering.js';
 import { isRecord, STATE } from '../resource/state.js';
 import { getAt } from '../serializer/paths.js';
 import { isArray, isPlain } from '../values.js';
@@ -17,8 +17,6 @@ interface Slot {
   readonly confirmed: readonly ModelRecord[] | undefined;
   /** Whether the program gave the whole list, rather than added to one that it had not loaded. */
   readonly assigned: boolean;
-  /** Whether the keys came under the relation's own name, as in `parts: [1]`, and so go back there. */
-  readonly inline: boolean;
 }
 
 function sameList(a: readonly unknown[], b: readonly unknown[] | undefined): boolean {
@@ -56,8 +54,7 @@ export class BelongsToMany extends Reference<Slot> {
 
   get(record: ModelRecord): unknown[] {
     const slot = this.slotOf(record);
-    return (slot ?? this.store(record, { value: [], confirmed: undefined, assigned: false, inline: false }))
-      .value;
+    return (slot ?? this.store(record, { value: [], confirmed: undefined, assigned: false })).value;
   }
 
   set(record: ModelRecord, given: unknown): void {
@@ -66,7 +63,7 @@ export class BelongsToMany extends Reference<Slot> {
     const items = given ?? [];
     if (!isArray(items)) throw this.refusal('an array of records or keys', given);
     const value = this.recordsOf(items, slot);
-    this.store(record, { value, confirmed: slot?.confirmed, assigned: true, inline: slot?.inline ?? false });
+    this.store(record, { value, confirmed: slot?.confirmed, assigned: true });
   }
 
   mark(record: ModelRecord): unknown[] | undefined {
@@ -81,15 +78,8 @@ export class BelongsToMany extends Reference<Slot> {
 
     const slot = this.slotOf(record);
     const confirmed = this.read((keys === undefined ? inline : keys) ?? [], inline, slot, merge);
-    const isInline =
-      keys === undefined && ((isArray(inline) && inline.some(isKey)) || (slot?.inline ?? false));
-    if (!slot)
-      return void this.store(record, {
-        value: confirmed.slice(),
-        confirmed,
-        assigned: false,
-        inline: isInline,
-      });
+    if (keys === undefined && isKey(inline)) this.hasInlineKeys = true;
+    if (!slot) return void this.store(record, { value: confirmed.slice(), confirmed, assigned: false });
     if (slot.confirmed && stale) return;
 
     const { value } = slot;
@@ -101,18 +91,16 @@ export class BelongsToMany extends Reference<Slot> {
       const added = value.filter((item) => !loaded.has(keyId(keyOfItem(item) ?? '')));
       replaceContent(value, [...confirmed, ...added], merge);
     }
-    if (slot.inline !== isInline || !sameList(confirmed, slot.confirmed)) {
-      this.store(record, { ...slot, confirmed, inline: isInline });
-    }
+    if (!sameList(confirmed, slot.confirmed)) this.store(record, { ...slot, confirmed });
   }
 
-  write(record: ModelRecord, rendering: Rendering | undefined): WireEntry[] {
+  protected writeKeys(record: ModelRecord, rendering: Rendering | undefined): WireEntry[] {
     const slot = this.slotOf(record);
     if (!isKnown(slot)) return [];
-    const records = this.recordsOf(slot.value, slot);
+    const records = this.recordsOf(slot.value, slot).filter(({ $destroyed }) => !$destroyed);
     // They came inline without keys, so there is nothing to write them as.
     if (records.some(({ $pk }) => $pk === undefined) && sameList(records, slot.confirmed)) return [];
-    const path = slot.inline ? this.source : this.keyPath;
+    const path = this.pathToWrite(record);
     const loaded = getAt(record[STATE].base, path);
     const spelt = byKey(isArray(loaded) ? loaded : [], keyOfItem);
     const keys = records.map((other) => this.keyToWrite(other, spelt.get(keyId(other.$pk ?? ''))));

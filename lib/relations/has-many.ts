@@ -57,8 +57,8 @@ export class HasMany extends Nested<Collection> {
     if (model.isNested())
       host.fail(`"by" on "${name}" needs ${model[RUNTIME].label()} to have a URL of its own.`);
     const setKey = (child: ModelRecord): void => {
-      const key = child[by] ?? owner.$pk;
-      if (isKey(key) && sameKey(key, owner.$pk)) child[by] = key;
+      const key = child[by];
+      if (owner.$pk !== undefined) child[by] = isKey(key) && sameKey(key, owner.$pk) ? key : owner.$pk;
     };
     return {
       // Without the host's key there is no filter, and the URL would lead to every record.
@@ -66,9 +66,11 @@ export class HasMany extends Nested<Collection> {
       params: () => ({ [model[RUNTIME].wireName(by)]: owner.$pk }),
       adopt: (child) => {
         this.adopt(child, owner);
-        if (child.$isNew() && !host.api.merge) setKey(child);
+        if (!host.api.merge && (child.$isNew() || child.$resolved)) setKey(child);
       },
-      beforeCreate: setKey,
+      beforeCreate: (child) => {
+        if (!isKey(child[by]) || sameKey(child[by], owner.$pk)) setKey(child);
+      },
     };
   }
 }

@@ -57,7 +57,7 @@ export class HasOne extends Nested<ModelRecord> {
     merge.guard(child);
     Object.assign(child[STATE], { pk: key, exists: inline !== null, stamp: Math.max(stamp, ticket) });
     const beside = key === undefined ? undefined : merge.graph.rowOf(this.model, key);
-    if (beside) merge.graph.schedule(child, beside);
+    if (beside) merge.graph.schedule(child, beside, 'own');
     if (inline === null) child[STATE].resolved = true;
   }
 
@@ -83,10 +83,10 @@ export class HasOne extends Nested<ModelRecord> {
   }
 }
 
-/** Until the server says that a saved host has none, saving the child changes it rather than creates one. */
+/** Until the server says that a host which it already had has none, saving the child changes it rather than creates one. */
 function presumeExisting(child: ModelRecord, owner: ModelRecord): void {
   const state = child[STATE];
-  state.exists = !owner.$isNew();
+  state.exists = !owner.$isNew() && !owner[STATE].activity?.createdAt;
   child.$on('after-fetch-error', (response) => {
     if ((response as ApiResponse).status === 404 && !state.base) state.exists = false;
   });

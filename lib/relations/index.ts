@@ -4,6 +4,7 @@ import { defineAccessor } from '../resource/accessors.js';
 import type { Link } from '../resource/link.js';
 import type { Runtime } from '../resource/runtime.js';
 import { isPlain, kindOf } from '../values.js';
+import { BelongsToAny } from './belongs-to-any.js';
 import { BelongsToMany } from './belongs-to-many.js';
 import { BelongsTo } from './belongs-to.js';
 import { HasMany } from './has-many.js';
@@ -33,12 +34,16 @@ function expectedOf(option: string, value: unknown): string | undefined {
 
 function declare(
   host: Runtime,
-  [modifier, Relation]: Kind,
+  [modifier, Usual]: Kind,
   name: string,
   target: unknown,
   options: RelationOptions,
 ): void {
-  const targets = modifier === 'belongsTo' && isPlain(target) ? Object.values(target) : [target];
+  const isByType = modifier === 'belongsTo' && isPlain(target);
+  const Relation = isByType ? BelongsToAny : Usual;
+  if (options.typeKey && !isByType)
+    host.fail(`"typeKey" on "${name}" needs models by type, as in belongsTo: { Bike: () => Bike }.`);
+  const targets = isByType ? Object.values(target) : [target];
   for (const one of targets.length > 0 ? targets : [target]) {
     if (typeof one === 'string' || typeof one === 'function') continue;
     host.fail(
@@ -53,7 +58,7 @@ function declare(
   const index = host.links.findIndex((link) => link.name === name);
   const replaced = host.links[index];
   // Records that exist keep what a relation of the same kind held for them.
-  const slot = replaced instanceof Relation ? replaced.slot : host.slotCount++;
+  const slot = replaced?.constructor === Relation ? replaced.slot : host.slotCount++;
   const link = new Relation({ host, name, slot, target, options });
   defineAccessor(host, name, {
     get: (record) => link.get(record),
@@ -65,7 +70,7 @@ function declare(
   link.bind();
 }
 
-/** The mixin that adds the relations, each as a builder method and a modifier. */
+/** The part of every model's base chain that adds the relations, each as a builder method and a modifier. */
 export function relations(builder: Builder, runtime: Runtime): void {
   for (const kind of KINDS) {
     const [modifier, , options] = kind;

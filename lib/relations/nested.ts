@@ -7,7 +7,7 @@ import { collectHooks } from '../resource/dispatch.js';
 import type { Model } from '../resource/model.js';
 import type { ModelRecord } from '../resource/record.js';
 import { newCollection } from '../resource/scope.js';
-import { isRecord, RUNTIME, type Scope, STATE } from '../resource/state.js';
+import { isRecord, outerScope, RUNTIME, type Scope, STATE } from '../resource/state.js';
 import { copy, type Data, isArray, isPlain } from '../values.js';
 import { BelongsTo } from './belongs-to.js';
 import { type Declaration, Relation } from './relation.js';
@@ -87,7 +87,12 @@ export abstract class Nested<Slot> extends Relation<Slot> {
     if (inverseOf === undefined) return;
     const { runtime } = child[STATE];
     const link = runtime.links.find(({ name }) => name === inverseOf);
-    if (link instanceof BelongsTo) return link.pointAt(child, owner);
+    if (link instanceof BelongsTo) {
+      // What the program moves here must be saved as moved.
+      const pointsAt = link.get(child) ?? child.$owner;
+      const isMoved = !runtime.api.merge && (pointsAt?.[STATE] !== owner[STATE] || !isMadeFor(child, owner));
+      return isMoved ? link.set(child, owner) : link.imply(child, owner);
+    }
     if (runtime.isMember(inverseOf)) {
       this.host.fail(
         `"inverseOf" on "${this.name}" is "${inverseOf}", which must be a belongsTo or a free name.`,
@@ -123,4 +128,8 @@ export abstract class Nested<Slot> extends Relation<Slot> {
     const inBlock = (model.getProperty(this.setting) as Data | undefined)?.hooks;
     return [inBlock, model.getProperty(`${this.setting}.hooks`)].filter(Boolean);
   }
+}
+
+function isMadeFor(child: ModelRecord, owner: ModelRecord): boolean {
+  return outerScope(child.$scope).owner?.[STATE] === owner[STATE];
 }

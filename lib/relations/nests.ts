@@ -1,16 +1,17 @@
-import { stringifyJson } from '../http/json.js';
+import { attributeEntries } from '../resource/attributes.js';
 import type { Collection } from '../resource/collection.js';
-import { asRow, forgetAllBut, markEdits } from '../resource/feed-record.js';
-import { type Key, keyId } from '../resource/keys.js';
+import { forgetAllBut, hasEdits, markEdits } from '../resource/edits.js';
+import { asRow } from '../resource/feed-record.js';
 import type { LinkArrival, WireEntry } from '../resource/link.js';
 import { replaceRecords, setContent } from '../resource/membership.js';
 import type { Discards, Merge } from '../resource/merge.js';
 import { feedRow } from '../resource/polymorphism.js';
 import type { ModelRecord } from '../resource/record.js';
-import type { Rendering } from '../resource/render.js';
-import { isCollection, RUNTIME, STATE } from '../resource/state.js';
+import type { Rendering } from '../resource/rendering.js';
+import { isCollection, isRecord, RUNTIME, STATE } from '../resource/state.js';
 import { getAt } from '../serializer/paths.js';
 import { type Data, isArray, isPlain } from '../values.js';
+import { matchRows } from './match-rows.js';
 import { Nested } from './nested.js';
 
 /** What is nested at one moment: one record, many, none, or nothing that is known. */
@@ -22,8 +23,14 @@ interface Slot {
   readonly confirmed: Content;
 }
 
-const contentOf = (slot: Slot | undefined): Content =>
-  isCollection(slot?.value) ? [...slot.value] : slot?.value;
+/** A destroyed record has left, as it leaves a collection. */
+const valueOf = (slot: Slot | undefined): Slot['value'] =>
+  isRecord(slot?.value) && slot.value.$destroyed ? null : slot?.value;
+
+function contentOf(slot: Slot | undefined): Content {
+  const value = valueOf(slot);
+  return isCollection(value) ? [...value] : value;
+}
 
 const recordsIn = (content: Content): ModelRecord[] =>
   isArray(content) ? content : content ? [content] : [];
@@ -39,7 +46,7 @@ export class Nests extends Nested<Slot> {
   private readonly writing = new Set<object>();
 
   get(owner: ModelRecord): Slot['value'] {
-    return this.slotOf(owner)?.value;
+    return valueOf(this.slotOf(owner));
   }
 
   set(owner: ModelRecord, given: unknown): void {
@@ -71,26 +78,38 @@ export class Nests extends Nested<Slot> {
 
     const content = contentOf(slot);
     const isGivenUp = mark !== undefined && sameContent(content, (mark as { content: Content }).content);
-    const isEdited = !sameContent(content, slot?.confirmed) && !isGivenUp;
     const earlier = recordsIn(slot?.confirmed);
-    let value: Slot['value'] = null;
-    let confirmed: Content = null;
-    if (isArray(inline)) {
-      const collection = (value = this.collectionOf(owner, slot));
-      confirmed = this.read(inline, earlier, merge, () => collection.$new());
-      if (!isEdited) show(collection, confirmed, merge);
-    } else if (inline) {
-      value = confirmed = this.read([inline], earlier, merge, () => this.newChild(owner))[0];
-    }
-    this.store(owner, { value: isEdited ? slot?.value : value, confirmed });
+    const rows = (isArray(inline) ? inline : inline ? [inline] : []).map((item) =>
+      asRow(item, this.model[RUNTIME]),
+    );
+    const matched = matchRows(this.model, rows, earlier);
+    // A row without a key that has changed cannot be told from a new one, and its edits must not go with it.
+    const found = new Set(matched);
+    const wouldLose = (child: ModelRecord): boolean =>
+      !found.has(child) && child.$pk === undefined && hasEdits(child);
+    if (!mark && inline && earlier.some(wouldLose)) return;
+
+    const isEdited = !sameContent(content, slot?.confirmed) && !isGivenUp;
+    const collection = isArray(inline) ? this.collectionOf(owner, slot) : undefined;
+    const records = rows.map((row, index) =>
+      read(matched[index] ?? collection?.$new() ?? this.newChild(owner), row, merge),
+    );
+    if (collection && !isEdited) show(collection, records, merge);
+    const value = collection ?? records[0] ?? null;
+    this.store(owner, {
+      value: isEdited ? slot?.value : value,
+      confirmed: collection ? records : (records[0] ?? null),
+    });
   }
 
-  write(owner: ModelRecord, rendering: Rendering | undefined): WireEntry[] {
+  write(owner: ModelRecord, rendering: Rendering | undefined, inner: string[] | undefined): WireEntry[] {
     const content = contentOf(this.slotOf(owner));
     if (content === undefined) return [];
     if (this.writing.has(owner[STATE])) throw this.fault('refers back to a record that holds it');
+    // An array is one value, so a patch can choose only within one record.
+    const paths = isArray(content) ? undefined : inner;
     const encode = (child: ModelRecord): Data =>
-      rendering ? rendering.covering(child, () => child.$encode()) : child.$encode();
+      rendering ? rendering.covering(child, () => child.$encode(paths)) : child.$encode(paths);
 
     this.writing.add(owner[STATE]);
     try {
@@ -101,6 +120,13 @@ export class Nests extends Nested<Slot> {
     }
   }
 
+  valueForCopy(owner: ModelRecord): unknown {
+    const content = contentOf(this.slotOf(owner));
+    const attributesOf = (child: ModelRecord): Data =>
+      Object.fromEntries(attributeEntries(child[STATE].runtime, child));
+    return isArray(content) ? content.map(attributesOf) : content && attributesOf(content);
+  }
+
   toJson(owner: ModelRecord): unknown {
     const value = this.get(owner);
     return value && value.toJSON();
@@ -109,35 +135,13 @@ export class Nests extends Nested<Slot> {
   private collectionOf(owner: ModelRecord, slot: Slot | undefined): Collection {
     return isCollection(slot?.value) ? slot.value : this.newCollection(owner);
   }
+}
 
-  /** Reads rows into the records that they were before, if they were any: known by key, by content, or by place. */
-  private read(
-    items: unknown[],
-    earlier: ModelRecord[],
-    merge: Merge,
-    make: () => ModelRecord,
-  ): ModelRecord[] {
-    const { model } = this;
-    const rows = items.map((item) => asRow(item, model[RUNTIME]));
-    const signOf = (key: Key | undefined, row: Data | undefined): string =>
-      key === undefined ? stringifyJson(row ?? null) : `#${keyId(key)}`;
-    const waiting = new Map<string, ModelRecord[]>();
-    for (const child of [...earlier].reverse()) {
-      const sign = signOf(child.$pk, child[STATE].base);
-      if (!waiting.get(sign)?.push(child)) waiting.set(sign, [child]);
-    }
-    const matched =
-      earlier.length > 0 ? rows.map((row) => waiting.get(signOf(model.inferKey(row), row))?.pop()) : [];
-    const taken = new Set(matched);
-    const keyless = earlier.filter((child) => !taken.has(child) && child.$pk === undefined).reverse();
-
-    return rows.map((row, index) => {
-      const child = matched[index] ?? keyless.pop() ?? make();
-      forgetAllBut(child, row, merge);
-      feedRow(child, row);
-      return child;
-    });
-  }
+function read(child: ModelRecord, row: Data, merge: Merge): ModelRecord {
+  const { partial, saved } = merge.origin;
+  if (!partial && !saved?.get(child[STATE])?.isPatch) forgetAllBut(child, row, merge);
+  feedRow(child, row);
+  return child;
 }
 
 function show(collection: Collection, records: ModelRecord[], merge: Merge): void {

@@ -1,12 +1,14 @@
-import { defineAccessor, removeAccessor } from '../resource/accessors.js';
+import { type Accessor, defineAccessor, removeAccessor } from '../resource/accessors.js';
 import type { Graph } from '../resource/graph.js';
 import { type Key, keyId, sameKey } from '../resource/keys.js';
+import type { WireEntry } from '../resource/link.js';
 import { type Merge, merging } from '../resource/merge.js';
 import type { Model } from '../resource/model.js';
 import { feedRow, modelOfRow } from '../resource/polymorphism.js';
 import type { ModelRecord } from '../resource/record.js';
+import type { Rendering } from '../resource/rendering.js';
 import { RUNTIME, STATE } from '../resource/state.js';
-import type { Path } from '../serializer/paths.js';
+import { getAt, type Path } from '../serializer/paths.js';
 import { isPlain } from '../values.js';
 import { Relation } from './relation.js';
 
@@ -20,13 +22,16 @@ export function sameRecord(a: ModelRecord, b: ModelRecord): boolean {
 export abstract class Reference<Slot> extends Relation<Slot> {
   /** Where its key, or its keys, are on the wire. */
   protected keyPath: Path = [];
-  /** The attribute that shows the key alone, such as `ownerId`. */
-  private alias: string | undefined;
+  /** Whether the server gives bare keys under the relation's own name, as in `owner: 1`. */
+  protected hasInlineKeys = false;
+  /** The attributes that show parts of it alone, such as `ownerId`. The first shows the key. */
+  private aliases: string[] = [];
 
-  /** The name of that attribute, unless the definition names a key. */
+  /** The name of the key's attribute, unless the definition names a key. */
   protected abstract defaultAlias(): string;
   /** What that attribute reads. */
   protected abstract keysOf(record: ModelRecord): unknown;
+  protected abstract writeKeys(record: ModelRecord, rendering: Rendering | undefined): WireEntry[];
 
   override bind(): void {
     super.bind();
@@ -35,43 +40,70 @@ export abstract class Reference<Slot> extends Relation<Slot> {
     this.keyPath = given?.split('.') ?? [host.model.encodeName(this.defaultAlias())];
     this.paths = [this.source, this.keyPath];
     this.unbind();
-    if (this.keyPath.length === 1) this.addAlias(given ? host.model.decodeName(given) : this.defaultAlias());
+    if (this.keyPath.length > 1) return;
+    this.addAlias(given ? host.model.decodeName(given) : this.defaultAlias(), {
+      get: (record) => this.keysOf(record),
+      set: (record, key) => this.setKeys(record, key),
+    });
   }
 
-  /** Takes the key's attribute off the model. */
+  /** Takes its aliases off the model. */
   unbind(): void {
-    if (this.alias && this.host.aliases.get(this.alias) === this.name) removeAccessor(this.host, this.alias);
-    this.alias = undefined;
+    for (const alias of this.aliases.splice(0)) {
+      if (this.host.aliases.get(alias) === this.name) removeAccessor(this.host, alias);
+    }
   }
 
-  private addAlias(alias: string): void {
+  write(record: ModelRecord, rendering: Rendering | undefined, inner: string[] | undefined): WireEntry[] {
+    if (inner)
+      throw this.fault(`is written as a key, so it cannot save "${inner.join()}". Save that record itself`);
+    return this.writeKeys(record, rendering);
+  }
+
+  valueForCopy(record: ModelRecord): unknown {
+    return this.toJson(record) === undefined ? undefined : this.get(record);
+  }
+
+  protected setKeys(record: ModelRecord, keys: unknown): void {
+    this.set(record, keys);
+  }
+
+  protected addAlias(alias: string, accessor: Accessor): void {
     const { host, name } = this;
     if (alias.startsWith('$') || host.isMember(alias)) return;
     if (Object.keys(host.rules.get(alias) ?? {}).some((modifier) => modifier !== 'meta')) {
       host.fail(`"${alias}" is the key of the relation "${name}". Give its modifiers to "${name}".`);
     }
-    defineAccessor(host, alias, {
-      get: (record) => this.keysOf(record),
-      set: (record, key) => this.set(record, key),
-    });
+    defineAccessor(host, alias, accessor);
     host.aliases.set(alias, name);
-    this.alias = alias;
+    this.aliases.push(alias);
+  }
+
+  /** Keys go back where the server gives them. */
+  protected pathToWrite(record: ModelRecord): Path {
+    const { base } = record[STATE];
+    const cameInline = getAt(base, this.keyPath) === undefined && getAt(base, this.source) !== undefined;
+    return cameInline && this.hasInlineKeys ? this.source : this.keyPath;
   }
 
   /** The slot. A record from before the relation was mixed in has the key as an attribute, which is taken over. */
   protected override slotOf(record: ModelRecord): Slot | undefined {
     const slot = super.slotOf(record);
-    const { alias, host } = this;
+    const alias = this.aliases[0];
     if (slot !== undefined || alias === undefined || !Object.hasOwn(record, alias)) return slot;
+    this.takeOver(record, alias);
+    return super.slotOf(record);
+  }
+
+  private takeOver(record: ModelRecord, alias: string): void {
     const key = record[alias];
     const { base: row = {} } = record[STATE];
-    host.api.merge?.guard(record);
-    delete record[alias];
-    merging(host.api, record, undefined, (merge) =>
-      this.feed(record, { merge, row, stale: false, mark: undefined }),
-    );
+    merging(this.host.api, record, undefined, (merge) => {
+      merge.guard(record);
+      delete record[alias];
+      this.feed(record, { merge, row, stale: false, mark: undefined });
+    });
     this.set(record, key);
-    return super.slotOf(record);
   }
 
   /**
@@ -92,12 +124,12 @@ export abstract class Reference<Slot> extends Relation<Slot> {
     // With subtypes, only the row says which model to look in.
     const typed =
       runtime.settings.subtypes && (row ?? (key === undefined ? undefined : graph.rowOf(model, key)));
-    const record = held ?? recordFor(model, typed ? modelOfRow(model, typed) : model, key, graph);
+    const record = recordFor(model, typed ? modelOfRow(model, typed) : model, key, held, graph);
 
     if (row) feedRow(record, row);
     if (key === undefined) return record;
     const beside = graph.isScheduled(record) ? undefined : graph.rowOf(model, key);
-    if (beside) graph.schedule(record, beside);
+    if (beside) graph.schedule(record, beside, 'shared');
     if (this.options.prefetch) prefetchAfter(merge, record);
     return record;
   }
@@ -115,16 +147,29 @@ function isSameKey(loaded: unknown, key: Key): boolean {
   return loaded !== undefined && loaded !== null && !isPlain(loaded) && sameKey(loaded as Key, key);
 }
 
-/** The record that an arrival has for a key, made if need be. `model` is `base`, or a subtype of it. */
-function recordFor(base: Model, model: Model, key: Key | undefined, graph: Graph): ModelRecord {
-  const known = key !== undefined && base[RUNTIME].hasOwnKeys ? graph.records.of(model) : undefined;
+/** The record for a key: the held one, else the arrival's, else a new one. `model` is `base`, or a subtype of it. */
+function recordFor(
+  base: Model,
+  model: Model,
+  key: Key | undefined,
+  held: ModelRecord | undefined,
+  graph: Graph,
+): ModelRecord {
+  // A nested model's key says which record is meant only if a side-load has it.
+  const isShared =
+    key !== undefined && (base[RUNTIME].home.hasOwnKeys || graph.rowOf(base, key) !== undefined);
+  const known = isShared ? graph.records.of(model) : undefined;
   const id = keyId(key ?? '');
-  let record = known?.get(id);
-  if (record) return record;
-  record = model.$new(key);
-  // A subtype with no URL of its own is found where its base is.
+  const found = known?.get(id);
+  const record = held ?? found ?? newOfType(base, model, key);
+  if (!found) known?.set(id, record);
+  return record;
+}
+
+function newOfType(base: Model, model: Model, key: Key | undefined): ModelRecord {
+  const record = model.$new(key);
+  // A subtype with no URL at all is found where its base is.
   if (model !== base && model.isNested()) record[STATE].scope = base;
-  known?.set(id, record);
   return record;
 }
 

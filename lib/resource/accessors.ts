@@ -1,5 +1,6 @@
 import type { ModelRecord } from './record.js';
 import type { Runtime } from './runtime.js';
+import { STATE } from './state.js';
 
 /** How an attribute that is no plain property is read, and set if it can be. */
 export interface Accessor {
@@ -23,6 +24,8 @@ export function defineAccessor(runtime: Runtime, name: string, { get, set }: Acc
       if (!set)
         throw new TypeError(`${runtime.label()}: "${name}" is computed. To set it, give it { get, set }`);
       set(this, value);
+      // What is assigned counts as set, even if it equals the default.
+      delete this[STATE].defaults?.[runtime.aliases.get(name) ?? name];
     },
   });
 }

@@ -10,6 +10,11 @@ type Handler = ((value: unknown) => unknown) | null | undefined;
 /** The `then` of a busy resource. */
 export type Then = (fulfilled?: Handler, rejected?: Handler) => Promise<unknown>;
 
+const isTaken = (failure: Failure | undefined): boolean =>
+  failure !== undefined && (failure.taken || isTaken(failure.source));
+
+const isDealtWith = (failure: Failure): boolean => failure.reported || isTaken(failure);
+
 const whenFinished = (step: Step): Promise<void> =>
   new Promise((resolve) => (step.finished ? resolve() : step.onFinish.push(resolve)));
 
@@ -54,21 +59,42 @@ export class Actions implements QueueListener {
 
   /** The resource's `then` at this moment, or `undefined` if there is nothing to wait for. */
   thenOf(self: object): Then | undefined {
-    if (this.handingOver) return undefined;
+    const wait = this.handingOver ? undefined : this.waitFromNow();
+    if (!wait) return undefined;
+    return (fulfilled, rejected) =>
+      new Promise((resolve, reject) => {
+        const settle = (failures: Failure[]): void => {
+          const failure = failures.find(({ taken }) => !taken);
+          if (failure) failure.taken = true;
+          if (!failure) this.handOver(self, () => resolve(fulfilled ? fulfilled(self) : self));
+          else if (rejected) this.handOver(self, () => resolve(rejected(failure.error)));
+          else reject(failure.error);
+        };
+        wait().then(settle).catch(reject);
+      });
+  }
+
+  /** The way to wait for what is queued now and learn its failures, if there is anything to wait for. */
+  waitFromNow(): (() => Promise<Failure[]>) | undefined {
     const steps = this.awaitable();
     const held = this.queue.inside ? [] : this.held.filter((failure) => !failure.taken);
     if (steps.length === 0 && held.length === 0) return undefined;
+    return () =>
+      Promise.all(steps.map(whenFinished)).then(() => [...held, ...steps.flatMap((step) => step.failures)]);
+  }
 
-    return (fulfilled, rejected) =>
-      new Promise((resolve, reject) => {
-        const settle = (): void => {
-          const failure = [...held, ...steps.flatMap((step) => step.failures)].find(({ taken }) => !taken);
-          if (failure) failure.taken = true;
-          if (!failure) resolve(this.handOver(self, fulfilled ?? resolve));
-          else (rejected ? (error: unknown) => resolve(rejected(error)) : reject)(failure.error);
-        };
-        Promise.all(steps.map(whenFinished)).then(settle).catch(reject);
-      });
+  /** Runs a callback in the middle of a step, so that the actions which it begins are that step's own. */
+  within(step: Step, callback: () => unknown): unknown {
+    const { inside } = this.queue;
+    this.queue.inside = step;
+    try {
+      const result = callback();
+      if (result === step.task.self || !isThenable(result)) return undefined;
+      this.watch(step);
+      return result;
+    } finally {
+      this.queue.inside = inside;
+    }
   }
 
   /** A promise of the outcome of the last step that is queued now. */
@@ -91,19 +117,19 @@ export class Actions implements QueueListener {
   }
 
   onIdle(): void {
-    if (this.unreported.every(({ taken, reported }) => taken || reported)) this.report();
+    if (this.unreported.every(isDealtWith)) this.report();
     // A timer rather than a microtask: an `await` that is on its way through other promises comes first.
     else this.reportTimer ??= setTimeout(() => this.report(), 0);
   }
 
-  /** Tells `onError` of the failures that nobody took. While steps are queued, someone still may. */
+  /** Tells `onError` of the failures that nobody took. While they can be awaited, someone still may. */
   report(): void {
     clearTimeout(this.reportTimer);
     this.reportTimer = undefined;
-    if (this.queue.steps.length > 0) return;
-    this.api.active.delete(this);
+    if (!this.queue.isIdle) return;
+    if (this.queue.steps.length === 0) this.api.active.delete(this);
     for (const failure of this.unreported.splice(0)) {
-      if (failure.taken || failure.reported) continue;
+      if (isDealtWith(failure)) continue;
       failure.reported = true;
       this.api.report(failure.error);
     }
@@ -119,7 +145,8 @@ export class Actions implements QueueListener {
     return steps.filter((step) => (inside && !inside.finished ? step.isWithin(inside) : !step.background));
   }
 
-  private handOver(self: object, receive: (value: unknown) => unknown): unknown {
+  /** Gives the resource to a promise as plain data. */
+  handOver(self: object, receive: (value: unknown) => unknown): unknown {
     this.handingOver = true;
     try {
       return receive(self);
@@ -134,7 +161,7 @@ export class Actions implements QueueListener {
     if (timeout === 0 || step.finished) return;
     const timer = setTimeout(() => {
       const hint =
-        'If it awaits its own resource after another await, it waits for itself: use plain await, not $then.';
+        'If it awaits or returns its own resource after another await, it waits for itself: use plain await, not $then.';
       this.api.report(new Error(`${this.label()}: a callback has held the queue for ${timeout} ms. ${hint}`));
     }, timeout);
     step.onFinish.push(() => clearTimeout(timer));

@@ -64,6 +64,15 @@ function pathValue(resource: Resource, name: string): unknown {
   );
 }
 
+/** What a resource's address has for each `:name` segment of its model's URL, if that has any. */
+export function pathParamsOf(resource: Resource): Params | undefined {
+  const { url } = resource[STATE].runtime.home;
+  const names = typeof url === 'string' ? placeholdersOf(url) : [];
+  return names.length > 0
+    ? Object.fromEntries(names.map((name) => [name, pathValue(resource, name)]))
+    : undefined;
+}
+
 /** Moves the parameters that the model's URL asks for into the resource's address, and returns the others. */
 export function takePathParams(resource: Resource, params: Params): Params {
   const state = resource[STATE];
@@ -93,7 +102,7 @@ export function requireUrl(resource: Resource, url: string | null, verb: string)
 
 /** What tells a record from all others of its API. A nested model's key counts only within its parent. */
 export function identityOf(model: Model, key: Key, scope: Scope): string {
-  const runtime = model[RUNTIME];
+  const runtime = model[RUNTIME].home;
   const parent = runtime.hasOwnKeys ? '' : outerScope(scope).owner?.$url();
   return `${runtime.id} ${parent ?? ''} ${keyId(key)}`;
 }

@@ -18,7 +18,10 @@ export function newRecord(runtime: Runtime, scope: Scope, pk: Key | undefined): 
   outerScope(scope).adopt?.(record);
   for (const link of runtime.links) {
     const init = pk === undefined ? link.rule.init : undefined;
-    if (init !== undefined) link.set(record, initialValue(record, init));
+    if (init !== undefined && link.toJson(record) === undefined) {
+      link.set(record, initialValue(record, init));
+      (state.defaults ??= {})[link.name] = link.toJson(record);
+    }
     if (link.isEager?.()) link.get(record);
   }
   if (runtime.api.heard.has('after-init')) {
@@ -61,7 +64,13 @@ export function attributeEntries(runtime: Runtime, given: unknown): [name: strin
     const fix = `Give the attribute another name, as in { my_${taken[0]}: { map: '${taken[0]}' } }`;
     throw new TypeError(`${runtime.label()}: "${taken[0]}" is a member of the record. ${fix}`);
   }
-  return entries.map(([name, value]) => [name, isRecord(given) ? copy(value) : value]);
+  if (!isRecord(given)) return entries;
+  const links = given[STATE].runtime.links.filter(({ name }) => runtime.accessors.has(name));
+  const related = links.map((link): [string, unknown] => [link.name, link.valueForCopy?.(given)]);
+  return [
+    ...entries.map(([name, value]): [string, unknown] => [name, copy(value)]),
+    ...related.filter(([, value]) => value !== undefined),
+  ];
 }
 
 /** Sets attributes. They count as set even if they equal their defaults. */

@@ -73,6 +73,7 @@ export class Collection extends List {
 
   $remove(record: ModelRecord): this {
     const index = this.$indexOf(record);
+    if (index >= 0 && record.$isNew()) record[STATE].active.concealed = true; // Its save must not bring it back.
     if (index >= 0) dispatchSettled(this, 'after-remove', this.splice(index, 1)[0]);
     return this;
   }

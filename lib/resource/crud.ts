@@ -1,16 +1,18 @@
 import { DecodeError } from '../errors.js';
 import { isBlank, isPage } from '../http/body.js';
 import type { Params, ApiResponse } from '../types/http.js';
-import { identityOf, modelUrlFor, requireUrl, takePathParams } from './address.js';
+import { identityOf, modelUrlFor, pathParamsOf, requireUrl, takePathParams } from './address.js';
 import type { Collection } from './collection.js';
+import { vacate } from './edits.js';
+import { type Key, sameKey } from './keys.js';
 import { admitCreated, placeOf } from './membership.js';
 import { merging, type Origin } from './merge.js';
 import type { ModelRecord } from './record.js';
-import { Rendering } from './render.js';
+import { Rendering } from './rendering.js';
 import { type Exchange, newRequest } from './send.js';
-import { collectionsOf, isCollection, outerScope, STATE } from './state.js';
+import { collectionsOf, isCollection, STATE } from './state.js';
 
-type Accept = NonNullable<Exchange['accept']>;
+type Written = Required<Pick<Exchange, 'accept' | 'end'>> & { data: unknown };
 
 /** The body of an answer to a read, which must have one. */
 function bodyOf(response: ApiResponse): unknown {
@@ -34,14 +36,30 @@ export function fetchRecord(
     hooks: ['fetch'],
     accept(response, origin) {
       Object.assign(origin, { discards, kin });
-      record.$unwrap(bodyOf(response));
+      if (record.$scope.owner && isBlank(response)) becomeAbsent(record);
+      else record.$unwrap(bodyOf(response));
     },
   };
 }
 
+/** Empties a relation's one record, since the server says that there is none. */
+export function becomeAbsent(record: ModelRecord): void {
+  const state = record[STATE];
+  merging(state.runtime.api, record, undefined, (merge) => {
+    vacate(record, merge);
+    Object.assign(state, {
+      exists: false,
+      resolved: true,
+      stamp: Math.max(state.stamp, merge.origin.ticket),
+    });
+  });
+}
+
 /** Reads a collection. */
 export function fetchCollection(collection: Collection, params: Params | undefined): Exchange {
-  collection[STATE].active.pathParams = undefined;
+  const state = collection[STATE];
+  const { replaces } = state;
+  state.active.pathParams = undefined;
   const query = takePathParams(collection, {
     ...collection.$params,
     ...params,
@@ -51,6 +69,7 @@ export function fetchCollection(collection: Collection, params: Params | undefin
     request: newRequest({ url: requireUrl(collection, collection.$url(), 'fetch'), params: query }),
     hooks: ['fetch-many'],
     accept(response) {
+      state.replaces ||= replaces; // Inline data may have used up the reset meanwhile.
       if (response.status === 204) collection.$decode([]);
       else collection.$unwrap(bodyOf(response));
     },
@@ -58,30 +77,41 @@ export function fetchCollection(collection: Collection, params: Params | undefin
 }
 
 /** Writes a record's body, and gives the way to apply the answer: what was sent, then what came back. */
-function render(record: ModelRecord, mask: string | readonly string[]): { data: unknown; accept: Accept } {
+function render(record: ModelRecord, mask: string | readonly string[], beforeAnswer?: () => void): Written {
   const { runtime } = record[STATE];
   const rendering = new Rendering();
-  const data = rendering.covering(record, () => record.$wrap(mask));
-  const accept: Accept = (response, origin) => {
-    origin.saved = new Map();
-    merging(runtime.api, record, response.data, (merge, body) => {
-      rendering.confirm(merge, () => (isBlank(response) ? undefined : record.$unwrap(body)));
-    });
+  return {
+    data: rendering.covering(record, () => record.$wrap(mask)),
+    accept(response, origin) {
+      origin.saved = new Map();
+      merging(runtime.api, record, response.data, (merge, body) => {
+        rendering.confirm(merge, () => {
+          beforeAnswer?.();
+          if (!isBlank(response)) record.$unwrap(body);
+        });
+      });
+    },
+    end: () => rendering.end(),
   };
-  return { data, accept };
 }
 
 /** Creates a record. */
 export function createRecord(record: ModelRecord): Exchange {
   const state = record[STATE];
-  const { runtime } = state;
+  const { keys } = state.runtime.settings;
   const url = requireUrl(record, createUrl(record), 'create');
-  outerScope(state.scope).beforeCreate?.(record);
-  const { data, accept } = render(record, 'C');
+  const place = pathParamsOf(record);
+  for (const collection of collectionsOf(record)) collection.$scope.beforeCreate?.(record);
+  let located: Key | undefined;
+  const { data, accept, end } = render(record, 'C', () => {
+    // The server may ignore a key that was sent, and then that is another record's.
+    if (located !== undefined && !sameKey(state.pk, located)) record.$decode(keys.toRow(located));
+  });
   const request = newRequest({ method: 'POST', url, data });
 
   return {
     request,
+    end,
     hooks: ['save', 'create'],
     // The server has it now, however its answer reads. Forgetting that would create it twice.
     acknowledge(response) {
@@ -90,9 +120,9 @@ export function createRecord(record: ModelRecord): Exchange {
       if (status !== 201 && isPage(response)) return;
       // With a 202, the location is that of a job that will create the record.
       if (headers.location && status !== 202)
-        state.pk = runtime.settings.keys.fromLocation(headers.location, request.url);
+        state.pk = located = keys.fromLocation(headers.location, request.url);
       state.exists = true;
-      state.active.createdAt = runtime.api.timeline.now();
+      Object.assign(state.active, { createdAt: state.runtime.api.timeline.now(), pathParams: place });
     },
     accept(response, origin) {
       accept(response, origin);
@@ -114,9 +144,9 @@ export function updateRecord(record: ModelRecord, paths: readonly string[] | und
   const { runtime, whole } = record[STATE];
   if (record.$destroyed) throw new TypeError(`${runtime.label()}: cannot save a record that was destroyed`);
   const url = requireUrl(record, record.$url(), 'save');
-  const { data, accept } = render(record, paths ?? 'U');
+  const { data, accept, end } = render(record, paths ?? 'U');
   const method = whole && !paths ? 'PUT' : runtime.settings.patchMethod;
-  return { request: newRequest({ method, url, data }), hooks: ['save', 'update'], accept };
+  return { request: newRequest({ method, url, data }), hooks: ['save', 'update'], accept, end };
 }
 
 /** Destroys a record that the server has. */

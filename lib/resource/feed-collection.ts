@@ -1,16 +1,15 @@
 import { isArray, kindOf } from '../values.js';
-import { identityOf } from './address.js';
+import { identityOf, pathParamsOf } from './address.js';
 import type { Collection } from './collection.js';
 import { dispatchSettled } from './dispatch.js';
 import { asRow } from './feed-record.js';
-import { KeyIndex } from './key-index.js';
-import { isKey, type Key, keyId } from './keys.js';
+import { isKey } from './keys.js';
+import { Members } from './members.js';
 import { join, leave, setContent } from './membership.js';
 import type { Merge } from './merge.js';
-import type { Model } from './model.js';
 import { feedRow, modelOfRow } from './polymorphism.js';
 import type { ModelRecord } from './record.js';
-import { isHeldBy, outerScope, RUNTIME, STATE } from './state.js';
+import { isHeldBy, STATE } from './state.js';
 
 /**
  * Merges rows into a collection: appends them, or replaces its content after a `$reset`. A row whose key it
@@ -30,7 +29,8 @@ export function feedCollection(
     throw new TypeError(`expected an array of ${runtime.label()} records, and got ${kindOf(rows)}`);
 
   const before = collection.slice();
-  const members = new Members(collection, before);
+  const members = new Members(collection, before, pathParamsOf(collection));
+  if (runtime.links.length > 0) members.offerTo(merge.graph);
   // A newer answer has said who belongs here, so this one may only add to what is known of them.
   const outdated = replaces && ticket < stamp;
   const arrived = new Array<ModelRecord>(rows.length);
@@ -50,10 +50,10 @@ export function feedCollection(
     if (key !== undefined && timeline.hasDeletions) {
       if (timeline.deletedSince(identityOf(model, key, collection), ticket)) continue;
     }
-    const record = members.recordFor(model, key, count, merge);
+    const record = members.recordFor(model, key, count, merge.graph);
     const isNew = !isHeldBy(record, collection);
     if (outdated && isNew) continue;
-    if (row && isBare) merge.graph.schedule(record, row);
+    if (row && isBare) merge.graph.schedule(record, row, 'own');
     else if (row) feedRow(record, row, letter);
     arrived[count++] = record;
     if (!isNew) continue;
@@ -72,49 +72,6 @@ export function feedCollection(
     fedAt: timeline.now(),
   });
   dispatchSettled(collection, 'after-feed-many', rows);
-}
-
-/** Finds the records that a collection's rows belong to. */
-export class Members {
-  private index: KeyIndex | undefined;
-
-  constructor(
-    private readonly collection: Collection,
-    private readonly records: readonly ModelRecord[],
-  ) {}
-
-  /** The record for a key: the collection's own, else the one that this arrival has already made, else a new one. */
-  recordFor(model: Model, key: Key | undefined, place: number, { graph }: Merge): ModelRecord {
-    if (key === undefined) return this.make(model, key);
-    // A refresh mostly finds each record where it was, and then needs no index.
-    const there = this.records[place];
-    if (there?.[STATE].pk === key && there[STATE].runtime.model === model) return there;
-
-    const id = keyId(key);
-    const own = (this.index ??= indexOf(this.records)).of(model);
-    const known = model[RUNTIME].hasOwnKeys ? graph.records.of(model) : own;
-    const record = own.get(id) ?? known.get(id) ?? this.make(model, key);
-    known.set(id, record);
-    return record;
-  }
-
-  private make(model: Model, key: Key | undefined): ModelRecord {
-    const { collection } = this;
-    if (model === collection.$type) return collection.$new(key);
-    const record = model.$new(key);
-    record[STATE].scope = collection;
-    outerScope(collection).adopt?.(record);
-    return record;
-  }
-}
-
-function indexOf(records: readonly ModelRecord[]): KeyIndex {
-  const index = new KeyIndex();
-  for (const record of records) {
-    const { pk, runtime } = record[STATE];
-    if (pk !== undefined) index.of(runtime.model).set(keyId(pk), record);
-  }
-  return index;
 }
 
 /** Adds the records that the answer could not have known of: unsaved ones, and those created since it was asked for. */

@@ -1,12 +1,13 @@
-import { Reader, wireValue } from '../serializer/decode.js';
-import { fieldsIn, overlay, reconcile } from '../serializer/reconcile.js';
+import { Reader } from '../serializer/decode.js';
+import { overlay, reconcile } from '../serializer/reconcile.js';
 import { isMasked } from '../serializer/rules.js';
-import { type Data, equal, getOwn, isPlain, kindOf, snapshot } from '../values.js';
+import { type Data, equal, getOwn, isPlain, kindOf } from '../values.js';
 import { dispatchSettled } from './dispatch.js';
-import { keyId } from './keys.js';
+import { applyChanges, holdsDefault, vacate } from './edits.js';
+import { keyId, sameKey } from './keys.js';
 import type { LinkArrival } from './link.js';
-import type { Discard, Discards, Merge } from './merge.js';
-import { changedAny, isStale, type RecentSave, savesSince, stillNews, withSaves } from './order.js';
+import type { Merge } from './merge.js';
+import { changedAny, isStale, type RecentSave, savesSince, sentAny, stillNews, withSaves } from './order.js';
 import type { ModelRecord } from './record.js';
 import type { Runtime } from './runtime.js';
 import { type RecordState, STATE } from './state.js';
@@ -17,50 +18,19 @@ export function asRow(value: unknown, runtime: Runtime): Data {
   throw new TypeError(`expected an object for a ${runtime.label()} record, and got ${kindOf(value)}`);
 }
 
-/** Notes a record as it is now. An answer that comes with the note gives up the edits that it holds. */
-export function markEdits(record: ModelRecord, discards: Discards = new Map()): Discards {
-  const state = record[STATE];
-  if (discards.has(state)) return discards;
-  const attributes = Object.fromEntries(
-    Object.entries(record).map(([name, value]) => [name, snapshot(value)]),
-  );
-  const discard: Discard = { attributes, links: [] };
-  discards.set(state, discard);
-  for (const link of state.runtime.links) discard.links[link.slot] = link.mark?.(record, discards);
-  return discards;
-}
-
-/** Sets attributes to what a merge worked out. */
-export function applyChanges(record: ModelRecord, changes: [name: string, value: unknown][]): void {
-  for (const [name, value] of changes) {
-    if (value === undefined) delete record[name];
-    else record[name] = value;
-  }
-}
-
-/** Makes a record forget what a row lacks, edits aside: for a row that is its whole content, not a part of it. */
-export function forgetAllBut(record: ModelRecord, row: Data, merge: Merge): void {
-  const state = record[STATE];
-  const { base, runtime } = state;
-  if (!base || Object.keys(base).every((wire) => Object.hasOwn(row, wire))) return;
-  merge.guard(record);
-  const reader = new Reader(runtime.plan, record);
-  for (const field of fieldsIn(runtime.plan, base)) {
-    const was = wireValue(field, row) === undefined ? wireValue(field, base) : undefined;
-    if (was !== undefined && equal(record[field.name], reader.recall(field, was))) delete record[field.name];
-  }
-  state.base = Object.fromEntries(Object.entries(base).filter(([wire]) => Object.hasOwn(row, wire)));
-}
-
 /**
  * Merges a row into a record. Every row enters here, so this is where two promises are kept: older data never
  * overwrites newer, and no edit is lost unless the record's own `$fetch` gave it up.
  */
 export function feedRecord(record: ModelRecord, given: Data, letter: string, merge: Merge): void {
   const state = record[STATE];
-  const { runtime, base } = state;
+  const { runtime } = state;
   const { origin, graph } = merge;
   const saved = origin.saved?.get(state);
+  if (state.base && state.scope.fixedUrl && !saved && isOfAnother(state, given, origin.ticket))
+    vacate(record, merge);
+
+  const { base } = state;
   const discard = origin.discards?.get(state);
   const saves = saved ? undefined : savesSince(state, given, origin.ticket);
   const row = saves ? withSaves(given, base, saves) : given;
@@ -74,10 +44,8 @@ export function feedRecord(record: ModelRecord, given: Data, letter: string, mer
       state.base = row;
       reader.readInto(record, runtime.plan.root, row);
     } else {
-      const after =
-        base === undefined
-          ? row
-          : overlay(runtime.plan, base, stale ? stillNews(row, base, saved?.sent) : row);
+      const news = base && stale ? stillNews(row, base, saved?.sent) : row;
+      const after = base ? overlay(runtime.plan, base, news, origin.partial ?? saved?.inPart ?? false) : row;
       const { defaults } = state;
       const arrival = { row, before: base, after, defaults, thorough, discard: discard?.attributes };
       state.base = after;
@@ -96,7 +64,7 @@ export function feedRecord(record: ModelRecord, given: Data, letter: string, mer
   if (!stale) state.stamp = Math.max(state.stamp, origin.ticket);
 
   if (runtime.links.length > 0)
-    feedLinks(record, { merge, row, stale, mark: undefined }, letter, discard, saves);
+    feedLinks(record, { merge, row, stale, mark: undefined }, letter, base, saves);
   dispatchSettled(record, 'after-feed', given);
 }
 
@@ -104,22 +72,36 @@ function feedLinks(
   record: ModelRecord,
   arrival: LinkArrival,
   letter: string,
-  discard?: Discard,
+  before?: Data,
   saves?: RecentSave[],
 ): void {
-  const { runtime, pk } = record[STATE];
-  const { graph } = arrival.merge;
+  const state = record[STATE];
+  const { runtime, pk } = state;
+  const { graph, origin } = arrival.merge;
+  const [saved, discard] = [origin.saved?.get(state), origin.discards?.get(state)];
   // A related row may point back here.
-  if (graph.depth === 0 && pk !== undefined && runtime.hasOwnKeys)
+  if (graph.depth === 0 && pk !== undefined && runtime.home.hasOwnKeys)
     graph.records.of(runtime.model).set(keyId(pk), record);
+
   graph.depth++;
   for (const link of runtime.links) {
     if (isMasked(link.rule.mask, record, letter)) continue;
-    const stale = arrival.stale || (saves !== undefined && changedAny(saves, link.paths));
-    link.feed(record, discard || saves ? { ...arrival, stale, mark: discard?.links[link.slot] } : arrival);
+    const stale =
+      (arrival.stale && !sentAny(saved?.sent, link.paths)) ||
+      (saves !== undefined && changedAny(saves, link.paths));
+    // A default gives way as an edit that was given up does.
+    const mark = holdsDefault(record, link, before)
+      ? link.mark?.(record, new Map())
+      : discard?.links[link.slot];
+    link.feed(record, stale === arrival.stale && mark === undefined ? arrival : { ...arrival, stale, mark });
   }
   graph.depth--;
   graph.feedSideloads();
+}
+
+/** Whether a row that is not outdated has another key than the record. */
+function isOfAnother({ runtime, pk, stamp }: RecordState, row: Data, ticket: number): boolean {
+  return pk !== undefined && ticket >= stamp && !sameKey(runtime.model.inferKey(row) ?? pk, pk);
 }
 
 /** Whether a record has nothing but its declared defaults, so that a row can simply be read over it. */

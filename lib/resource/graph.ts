@@ -2,21 +2,24 @@ import { type Data, isPlain } from '../values.js';
 import { KeyIndex } from './key-index.js';
 import { type Key, keyId, type KeyId } from './keys.js';
 import type { Model } from './model.js';
-import { feedRow } from './polymorphism.js';
+import { feedRow, subtypesOf } from './polymorphism.js';
 import type { ModelRecord } from './record.js';
 import { foldName, isModel } from './registry.js';
 import { RUNTIME, STATE } from './state.js';
 
 /**
- * The records of one arrival. Within it a key means one object, and a side-loaded row is read once for each
- * object, so the work is linear in the size of the answer whatever cycles it has.
+ * The records of one arrival. Within it references with one key share one object, which reads its side-loaded
+ * row once, so the work is linear in the size of the answer whatever cycles it has.
  */
 export class Graph {
   /** How many records are being read, one inside another. */
   depth = 0;
   private readonly sideloads: [owner: unknown, rows: unknown[]][] = [];
   private readonly rows = new Map<Model, Map<KeyId, Data>>();
-  private readonly waiting: [ModelRecord, Data][] = [];
+  private readonly waiting: [record: ModelRecord, row: Data, isRepeat: boolean][] = [];
+  /** The rows that a relation's own record has read. */
+  private readonly owned = new Set<Data>();
+  private isRepeating = false;
 
   /** @param id The number of its merge. */
   constructor(
@@ -43,24 +46,38 @@ export class Graph {
     return record[STATE].sideloadedIn === this.id;
   }
 
-  /** Has a record read its side-loaded row soon. Not now: a chain of references would overflow the stack. */
-  schedule(record: ModelRecord, row: Data): void {
-    if (this.isScheduled(record)) return;
+  /**
+   * Has a record read its side-loaded row soon. Not now: a chain of references would overflow the stack.
+   *
+   * @param kind Whether all who have its key share it, or it is one relation's own. A row can have any number
+   *   of the second kind, so only the first of them leads on to more, or a cycle would make records for ever.
+   */
+  schedule(record: ModelRecord, row: Data, kind: 'shared' | 'own'): void {
+    if (this.isScheduled(record) || (kind === 'own' && this.isRepeating)) return;
     record[STATE].sideloadedIn = this.id;
-    this.waiting.push([record, row]);
+    const isRepeat = kind === 'own' && this.owned.has(row);
+    if (kind === 'own') this.owned.add(row);
+    this.waiting.push([record, row, isRepeat]);
   }
 
   /** Reads the scheduled rows, and those that they lead to. */
   feedSideloads(): void {
     if (this.depth > 0 || this.waiting.length === 0) return;
     this.depth++;
-    for (const [record, row] of this.waiting) feedRow(record, row);
+    for (const [record, row, isRepeat] of this.waiting) {
+      this.isRepeating = isRepeat;
+      feedRow(record, row);
+    }
+    this.isRepeating = false;
     this.waiting.length = 0;
     this.depth--;
   }
 
   private index(model: Model): Map<KeyId, Data> {
-    const names = [model.identity(), model.identity(true)].flatMap((name) => (name ? foldName(name) : []));
+    const family = model[RUNTIME].base ? [model] : [model, ...subtypesOf(model[RUNTIME]).values()];
+    const names = family
+      .flatMap((one) => [one.identity(), one.identity(true)])
+      .flatMap((name) => (name ? foldName(name) : []));
     const { registered } = model[RUNTIME].api.registry;
     const isFor = (owner: unknown): boolean =>
       typeof owner === 'string'

@@ -1,7 +1,8 @@
 import { keyId, type KeyId } from './keys.js';
 import type { Model } from './model.js';
 import type { ModelRecord } from './record.js';
-import { STATE } from './state.js';
+import type { Runtime } from './runtime.js';
+import { RUNTIME, STATE } from './state.js';
 
 /**
  * One model's records by key. Rows mostly come in the order of their keys, and a key above all others is known to
@@ -18,7 +19,8 @@ export class KeyMap {
     return this.map.get(id);
   }
 
-  set(id: KeyId, record: ModelRecord): void {
+  /** Adds a record, and gives it back. */
+  set(id: KeyId, record: ModelRecord): ModelRecord {
     if (typeof id === 'number' && id > this.highest) {
       this.highest = id;
       (this.waiting ??= []).push(record);
@@ -26,6 +28,7 @@ export class KeyMap {
       if (this.waiting) this.flush(this.waiting);
       this.map.set(id, record);
     }
+    return record;
   }
 
   private flush(records: ModelRecord[]): void {
@@ -36,12 +39,13 @@ export class KeyMap {
 
 /** Records by model and key. */
 export class KeyIndex {
-  private readonly byModel = new Map<Model, KeyMap>();
+  private readonly byModel = new Map<Runtime, KeyMap>();
 
-  /** The records of one model. */
+  /** The records of one model, and of the subtypes that share its URL. */
   of(model: Model): KeyMap {
-    let records = this.byModel.get(model);
-    if (!records) this.byModel.set(model, (records = new KeyMap()));
+    const { home } = model[RUNTIME];
+    let records = this.byModel.get(home);
+    if (!records) this.byModel.set(home, (records = new KeyMap()));
     return records;
   }
 }

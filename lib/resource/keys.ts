@@ -48,6 +48,12 @@ export class KeyCodec {
     return isKey(key) ? key : undefined;
   }
 
+  /** The row that says nothing but a key. */
+  toRow(key: Key): Data {
+    const parts = [key].flat();
+    return Object.fromEntries(this.wires.map((wire, index) => [wire, parts[index]]));
+  }
+
   /** Whether a row says nothing but which record it is. */
   isBare(row: Data): boolean {
     for (const wire in row) if (!this.wires.includes(wire)) return false;
@@ -72,7 +78,12 @@ export class KeyCodec {
       new URL(url, 'http://host/').pathname.split('/').filter(Boolean);
     try {
       const segments = segmentsOf(location);
-      if (segments.at(-1) === segmentsOf(postedTo).at(-1)) return undefined;
+      const posted = segmentsOf(postedTo).at(-1) ?? '';
+      if (segments.at(-1) === posted) return undefined;
+      // What was posted to `/bikes.json` is at `/bikes/7.json`.
+      const [extension] = /\.\w+$/.exec(posted) ?? [];
+      if (extension && segments.at(-1)?.endsWith(extension))
+        segments.push((segments.pop() as string).slice(0, -extension.length));
       const count = this.wires.length;
       const last = segments.at(-1) ?? '';
       const texts =

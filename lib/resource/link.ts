@@ -3,7 +3,7 @@ import type { Rule } from '../serializer/rules.js';
 import type { Data } from '../values.js';
 import type { Discards, Merge } from './merge.js';
 import type { ModelRecord } from './record.js';
-import type { Rendering } from './render.js';
+import type { Rendering } from './rendering.js';
 
 /** A row's arrival, as a link sees it. */
 export interface LinkArrival {
@@ -37,8 +37,10 @@ export interface Link {
   feed(record: ModelRecord, arrival: LinkArrival): void;
   /** Says what it holds now, so that a `$fetch` can give up just the edits made until now. */
   mark?(record: ModelRecord, discards: Discards): unknown;
-  /** Its part of the record's wire data. */
-  write?(record: ModelRecord, rendering: Rendering | undefined): WireEntry[];
+  /** Its part of the record's wire data. `inner` are the paths below it that a patch has chosen. */
+  write?(record: ModelRecord, rendering: Rendering | undefined, inner: string[] | undefined): WireEntry[];
+  /** What a copy of the record is given for it, if anything. */
+  valueForCopy?(record: ModelRecord): unknown;
   /** Its part of `toJSON`, or `undefined`. */
   toJson(record: ModelRecord): unknown;
 }

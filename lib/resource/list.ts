@@ -1,4 +1,3 @@
-import type { Then } from './actions.js';
 import type { ModelRecord } from './record.js';
 import { enqueue, include, Resource } from './resource.js';
 import type { Runtime } from './runtime.js';
@@ -33,9 +32,18 @@ export class List extends Array<ModelRecord> {
   $asList(transform?: Transform): List {
     const list = newList(this[STATE].runtime);
     const derive = (): void => void fill(list, transform ? transform.call(this, this) : this);
-    const then = this.then as Then | undefined;
-    if (!then) derive();
-    // The list is filled as soon as its source is there, and fails if that fails.
-    return then ? enqueue(list, () => then(derive)) : list;
+    const wait = this[STATE].activity?.actions?.waitFromNow();
+    if (!wait) {
+      derive();
+      return list;
+    }
+    // It fails if its source fails, without taking that failure from whoever awaits the source.
+    return enqueue(list, async (step) => {
+      const [failure] = (await wait()).filter(({ taken, error }) => !taken || error === this.$last);
+      if (!failure) return derive();
+      failure.reported = true;
+      step.source = failure;
+      throw failure.error;
+    });
   }
 }

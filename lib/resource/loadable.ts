@@ -1,5 +1,6 @@
 import type { Params } from '../types/http.js';
 import { isPlain } from '../values.js';
+import { becomeAbsent } from './crud.js';
 import { dispatch } from './dispatch.js';
 import { merging } from './merge.js';
 import { feedRow } from './polymorphism.js';
@@ -61,6 +62,7 @@ export abstract class Loadable extends Resource {
     merging(this[STATE].runtime.api, this, body, (_, data) => {
       const raw = this.$type.unpack(this, data);
       if (isRecord(this) && isPlain(raw)) feedRow(this, raw, mask);
+      else if (isRecord(this) && raw === null && this.$scope.owner) becomeAbsent(this);
       else this.$decode(raw, mask);
     });
     return this;

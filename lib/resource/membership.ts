@@ -12,7 +12,8 @@ export function join(record: ModelRecord, collection: Collection): void {
   if (state.holders.length === 0) state.holders = alone;
   else if (isHeldBy(record, collection)) return;
   else state.holders = [...state.holders, collection];
-  if (state.scope !== collection) collection[STATE].scope.adopt?.(record);
+  // A row's record was tied to its host when it was made.
+  if (state.scope !== collection || !state.runtime.api.merge) collection[STATE].scope.adopt?.(record);
 }
 
 /** Notes that a collection no longer holds a record. */

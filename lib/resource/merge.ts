@@ -16,16 +16,25 @@ export interface Discard {
 /** What a `$fetch` gives up of each record that it concerns. */
 export type Discards = Map<RecordState, Discard>;
 
+/** What a request saved of one record. */
+export interface Saved {
+  /** The wire keys that it sent, and those of them of which it sent only a part. */
+  sent: ReadonlySet<string>;
+  inPart: ReadonlySet<string>;
+  isPatch: boolean;
+  creates: boolean;
+}
+
 /** The request that some data answers. */
 export interface Origin {
   ticket: number;
   /** Whether the request chose fields, so that its rows are not whole. */
-  partial?: boolean;
+  partial?: true | undefined;
   discards?: Discards | undefined;
   /** The records of the arrival that led to this request, which its answer shares. */
   kin?: KeyIndex | undefined;
-  /** The records that the request saved, each with the wire keys it sent. */
-  saved?: Map<RecordState, { sent: Data; creates: boolean }>;
+  /** The records that the request saved. */
+  saved?: Map<RecordState, Saved>;
 }
 
 /** Applies one arrival of data as a whole, or not at all. */

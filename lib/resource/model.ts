@@ -58,7 +58,7 @@ export class ModelMembers extends Function {
   }
 
   isNested(): boolean {
-    return this[RUNTIME].url === undefined;
+    return this[RUNTIME].home.url === undefined;
   }
 
   inferKey(raw: Data): Key | undefined {

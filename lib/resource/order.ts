@@ -3,8 +3,9 @@ import { rebase } from '../serializer/reconcile.js';
 import { type Data, equal, getOwn, setOwn } from '../values.js';
 import type { RecordState } from './state.js';
 
-/** A save that the server has confirmed. A read that left before `at` may have been answered without it. */
+/** A save that a read may overlap. One that left before `at` may have been answered with it or without it. */
 export interface RecentSave {
+  /** When the server confirmed it, or infinity while it is in flight. */
   at: number;
   /** The wire keys that it changed, each with the value that it replaced. */
   replaced: Map<string, unknown>;
@@ -12,9 +13,7 @@ export interface RecentSave {
 
 /** Whether a row is older than what the record has: by version if both have one, else by when it was asked for. */
 export function isStale(state: RecordState, base: Data, row: Data, ticket: number): boolean {
-  const { versionKey } = state.runtime.settings;
-  const order =
-    versionKey === undefined ? 0 : compareVersions(getOwn(row, versionKey), getOwn(base, versionKey));
+  const order = versionOrder(state, base, row);
   return order === 0 ? ticket < state.stamp : order < 0;
 }
 
@@ -34,28 +33,39 @@ function compareVersions(a: unknown, b: unknown): number {
 }
 
 /** What an older row can still tell: keys that nothing has told yet, and what became of those its save sent. */
-export function stillNews(row: Data, base: Data, sent: Data | undefined): Data {
-  const isNews = (wire: string): boolean => !Object.hasOwn(base, wire) || getOwn(sent, wire) !== undefined;
+export function stillNews(row: Data, base: Data, sent: ReadonlySet<string> | undefined): Data {
+  const isNews = (wire: string): boolean => !Object.hasOwn(base, wire) || sent?.has(wire) === true;
   return Object.fromEntries(Object.entries(row).filter(([wire]) => isNews(wire)));
 }
 
 const since = (saves: RecentSave[], ticket: number): RecentSave[] => saves.filter(({ at }) => at > ticket);
 
-/** Notes what a save changed, for as long as a read that overlaps it can still be answered. */
-export function noteSave(state: RecordState, before: Data | undefined, sent: Data): void {
-  const { timeline } = state.runtime.api;
-  const changed = Object.keys(sent).filter((wire) => !equal(getOwn(before, wire), getOwn(state.base, wire)));
-  const save = { at: timeline.now(), replaced: new Map(changed.map((wire) => [wire, getOwn(before, wire)])) };
-  state.active.saves = [...since(state.active.saves ?? [], timeline.oldest), save];
+/**
+ * Keeps other answers away from the keys that a save is changing, until the function that it returns is called.
+ * One that showed the sent value early would make a later edit back to the old value look like none.
+ */
+export function noteSending({ active }: RecordState, wires: string[]): () => void {
+  const save = { at: Infinity, replaced: new Map(wires.map((wire) => [wire, undefined])) };
+  active.saves = [...(active.saves ?? []), save];
+  return () => void (active.saves = active.saves?.filter((other) => other !== save));
 }
 
-/** The saves that were confirmed after a row was asked for, unless its version shows that it is newer. */
+/** Notes what a save and its answer changed, for as long as a read that overlaps it can still be answered. */
+export function noteSave({ runtime, base, active }: RecordState, before: Data | undefined): void {
+  const { timeline } = runtime.api;
+  const changed = Object.keys(base ?? {}).filter((wire) => !equal(getOwn(before, wire), getOwn(base, wire)));
+  const save = { at: timeline.now(), replaced: new Map(changed.map((wire) => [wire, getOwn(before, wire)])) };
+  active.saves = [...since(active.saves ?? [], timeline.oldest), save];
+}
+
+/** The saves that a row may not know of. Of those that are confirmed, its version may show that it does. */
 export function savesSince(state: RecordState, row: Data, ticket: number): RecentSave[] | undefined {
   const { activity, base, runtime } = state;
   if (!activity?.saves || !base) return undefined;
-  const saves = since(activity.saves, ticket);
-  if (since(activity.saves, runtime.api.timeline.oldest).length === 0) activity.saves = undefined;
-  return saves.length > 0 && versionOrder(state, base, row) <= 0 ? saves : undefined;
+  const { timeline } = runtime.api;
+  const saves = since(activity.saves, versionOrder(state, base, row) > 0 ? timeline.now() : ticket);
+  if (since(activity.saves, Math.min(ticket, timeline.oldest)).length === 0) activity.saves = undefined;
+  return saves.length > 0 ? saves : undefined;
 }
 
 /**
@@ -76,4 +86,10 @@ export function withSaves(row: Data, base: Data | undefined, saves: RecentSave[]
 /** Whether some save changed what is at one of the wire paths. */
 export function changedAny(saves: RecentSave[], paths: readonly Path[]): boolean {
   return saves.some(({ replaced }) => paths.some(([wire = '']) => replaced.has(wire)));
+}
+
+/** Whether a save sent what is at one of the wire paths. */
+export function sentAny(sent: ReadonlySet<string> | undefined, paths: readonly Path[]): boolean {
+  for (const path of paths) if (sent?.has(path[0] as string)) return true;
+  return false;
 }

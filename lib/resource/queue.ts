@@ -7,6 +7,8 @@ export interface Failure {
   taken: boolean;
   /** `onError` has heard it, or is not to. */
   reported: boolean;
+  /** The failure of another resource that it follows from. Whoever takes that has heard of this one too. */
+  readonly source?: Failure | undefined;
 }
 
 /** How a step ended. */
@@ -38,6 +40,8 @@ export class Step {
   loose = false;
   /** It has dealt with its own failure, which still is its outcome. */
   handled = false;
+  /** The failure of another resource that it is about to fail with. */
+  source: Failure | undefined;
   /** The outcome before it. */
   previous: Outcome = { value: undefined };
   /** Its own failure, and those of the steps that it added. */
@@ -83,6 +87,11 @@ export class Queue {
 
   constructor(private readonly listener: QueueListener) {}
 
+  /** Whether nothing but background work is left. */
+  get isIdle(): boolean {
+    return this.steps.every((step) => step.background);
+  }
+
   /** Adds a step, and starts it at once if nothing is ahead of it. */
   add(task: Task): void {
     const parent = this.inside?.finished ? undefined : this.inside;
@@ -103,7 +112,7 @@ export class Queue {
       if (step.draining) this.finish(step, this.last);
       else this.start(step);
     }
-    if (this.steps.length === 0) this.listener.onIdle();
+    if (this.isIdle) this.listener.onIdle();
   }
 
   /** The step that can start or finish now. */
@@ -141,7 +150,7 @@ export class Queue {
         this.advance();
       },
       (error: unknown) => {
-        this.finish(step, { failure: { error, taken: step.handled, reported: false } });
+        this.finish(step, { failure: { error, taken: step.handled, reported: false, source: step.source } });
         this.advance();
       },
     );

@@ -3,7 +3,8 @@ import type { Params } from '../types/http.js';
 import { type Data, isArray } from '../values.js';
 import { assign, attributeEntries, recordAsJson } from './attributes.js';
 import { createRecord, destroyRecord, discard, fetchRecord, updateRecord } from './crud.js';
-import { asRow, feedRecord, markEdits } from './feed-record.js';
+import { markEdits } from './edits.js';
+import { asRow, feedRecord } from './feed-record.js';
 import type { Key } from './keys.js';
 import { Loadable } from './loadable.js';
 import { contains, move } from './membership.js';
@@ -76,7 +77,9 @@ export class ModelRecord extends Loadable {
   }
 
   $update(attributes: unknown): this {
-    return this.$extend(attributes).$save();
+    const given = Object.fromEntries(attributeEntries(this[STATE].runtime, attributes));
+    // Not simply one after the other: an action also runs after a failure, and would save half of the change.
+    return this.$action(() => this.$extend(given).$then(() => this.$save()));
   }
 
   $each(visit: Method): this {

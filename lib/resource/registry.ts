@@ -23,9 +23,11 @@ export class Registry {
     const found = this.registered.get(name) ?? this.outside(name);
     if (found) return found;
     const folded = foldName(name);
-    return this.models
-      .filter((model) => model !== except && foldName(model.identity() ?? '') === folded)
-      .at(-1);
+    // A subtype with no URL only borrows its base's name.
+    const named = this.models.filter(
+      ({ [RUNTIME]: { url, blueprint } }) => url !== undefined || blueprint.config.has('name'),
+    );
+    return named.filter((model) => model !== except && foldName(model.identity() ?? '') === folded).at(-1);
   }
 
   /** The end of the message for a name that stands for nothing. */

@@ -1,8 +1,8 @@
 import { Hooks } from '../kernel/hooks.js';
 import type { Method } from '../kernel/overrides.js';
 import type { ApiRequest, ApiResponse } from '../types/http.js';
-import { isThenable, kindOf } from '../values.js';
-import { Actions } from './actions.js';
+import { kindOf } from '../values.js';
+import { Actions, type Then } from './actions.js';
 import { collectHooks, dispatch } from './dispatch.js';
 import type { Model } from './model.js';
 import type { Task } from './queue.js';
@@ -41,6 +41,13 @@ export function include(prototype: object, source: { prototype: object }): void 
       Object.getOwnPropertyDescriptor(source.prototype, key) as PropertyDescriptor,
     );
   }
+}
+
+/** A resource's `then`, or one that settles at once if it is idle. */
+function thenOf(resource: Resource): Then {
+  return (
+    (resource.then as Then | undefined) ?? ((fulfilled) => Promise.resolve<unknown>(resource).then(fulfilled))
+  );
 }
 
 /** Throws at once for a callback that is none, rather than later in the queue. */
@@ -89,11 +96,20 @@ export class Resource {
   }
 
   catch(rejected?: Method): Promise<unknown> {
-    return Promise.resolve<unknown>(this).catch(rejected);
+    return thenOf(this)(undefined, rejected);
   }
 
-  finally(settled?: () => void): Promise<unknown> {
-    return Promise.resolve<unknown>(this).finally(settled);
+  finally(settled?: () => unknown): Promise<unknown> {
+    let failure: { error: unknown } | undefined;
+    const ended = thenOf(this)(
+      () => undefined,
+      (error) => void (failure = { error }),
+    );
+    return new Promise((resolve, reject) => {
+      const settle = (): unknown =>
+        failure ? reject(failure.error) : actionsOf(this).handOver(this, resolve);
+      ended.then(() => settled?.()).then(settle, reject);
+    });
   }
 
   $url(): string | null {
@@ -137,8 +153,7 @@ export class Resource {
         if (url === null)
           throw new TypeError(`${runtime.label()}: $send needs a url, since the resource has none`);
         const accept = (response: ApiResponse): void => {
-          const result = succeeded?.call(this, response);
-          if (result !== this && isThenable(result)) holding = result;
+          holding = actionsOf(this).within(step, () => succeeded?.call(this, response));
         };
         return { request: newRequest({ ...given, url }), hooks: [], accept };
       };

@@ -1,10 +1,10 @@
+import { splitUrl } from '../http/url.js';
 import { applyLayer, Blueprint, Builder, type Subject } from '../kernel/builder.js';
 import { Chain } from '../kernel/chain.js';
 import type { Method } from '../kernel/overrides.js';
 import { parsePath } from '../serializer/paths.js';
 import { Plan } from '../serializer/plan.js';
 import type { Rule, RuleHost } from '../serializer/rules.js';
-import type { Params } from '../types/http.js';
 import { kindOf } from '../values.js';
 import type { ApiContext } from './api-context.js';
 import { Collection } from './collection.js';
@@ -12,6 +12,7 @@ import { hookProblem } from './hook-names.js';
 import type { Link } from './link.js';
 import { List } from './list.js';
 import { type Model, ModelMembers } from './model.js';
+import { findBase } from './polymorphism.js';
 import { ModelRecord } from './record.js';
 import { isModel } from './registry.js';
 import { Resource } from './resource.js';
@@ -54,6 +55,8 @@ export class Runtime implements Subject, RuleHost {
   private cachedPlan: Plan | undefined;
   private cachedSettings: Settings | undefined;
   private cachedNames: Names | undefined;
+  private cachedBase: Runtime | undefined;
+  private baseAt = -1;
 
   constructor(
     readonly api: ApiContext,
@@ -103,7 +106,25 @@ export class Runtime implements Subject, RuleHost {
     return (this.cachedSettings ??= readSettings(this.blueprint.config));
   }
 
+  /** The model that it is a subtype of. */
+  get base(): Runtime | undefined {
+    if (this.baseAt === this.api.revision) return this.cachedBase;
+    this.baseAt = this.api.revision;
+    try {
+      this.cachedBase = findBase(this);
+    } catch {
+      this.baseAt = -1; // A listed subtype is not defined yet.
+    }
+    return this.cachedBase;
+  }
+
+  /** The model whose URL and keys it has: itself, or its base if it is a subtype with no URL. */
+  get home(): Runtime {
+    return this.url === undefined ? (this.base ?? this) : this;
+  }
+
   get names(): Names {
+    if (this.home !== this && !this.blueprint.config.has('name')) return this.home.names;
     try {
       return (this.cachedNames ??= readNames(this.blueprint.config, this.readUrl()));
     } catch {
@@ -144,8 +165,9 @@ export class Runtime implements Subject, RuleHost {
 
   /** The URL as the program gave it. */
   readUrl(): string | undefined {
-    if (typeof this.url !== 'function') return this.url;
-    const url: unknown = this.url();
+    const given = this.home.url;
+    if (typeof given !== 'function') return given;
+    const url: unknown = given();
     if (typeof url === 'string') return url;
     throw new TypeError(`a model's URL function must return text, and returned ${kindOf(url)}`);
   }
@@ -156,12 +178,10 @@ export class Runtime implements Subject, RuleHost {
     return (link?.paths[1] ?? this.plan.wirePath([name])).join('.');
   }
 
-  /** Whether a request asks for only some fields. */
-  choosesFields(params: Params): boolean {
-    const { fieldsParam } = this.settings;
-    return Object.keys(params).some(
-      (name) => name.split('[')[0] === fieldsParam && params[name] !== undefined,
-    );
+  /** Whether a request to a final URL asks for only some fields. */
+  choosesFields(url: string): boolean {
+    const names = [...new URLSearchParams(splitUrl(url)[1]).keys()];
+    return names.some((name) => name.split('[')[0] === this.settings.fieldsParam);
   }
 
   /** Whether records have a member of that name. `catch` and `finally` are a mere convenience, and yield to data. */
@@ -243,6 +263,8 @@ function newConstructors(runtime: Runtime): Pick<Runtime, 'model' | 'Record'> {
   const prototype = Object.create(ModelRecord.prototype) as object;
   function Record(): void {}
   const model = function (attributes?: unknown): ModelRecord {
+    if (new.target && new.target !== model)
+      runtime.fail('a class cannot extend a model. Add methods with mix().');
     return runtime.model.$build(attributes);
   };
   Record.prototype = model.prototype = prototype;

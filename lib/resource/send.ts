@@ -1,12 +1,14 @@
 import { CanceledError, DecodeError, HttpError } from '../errors.js';
 import { type Answer, isPage, isSuccess } from '../http/body.js';
 import { deliver, describeRequest } from '../http/client.js';
+import { toQuery } from '../http/query.js';
+import { addQuery } from '../http/url.js';
 import type { ApiRequest, ApiResponse } from '../types/http.js';
 import { dispatch } from './dispatch.js';
 import type { Origin } from './merge.js';
 import type { Resource } from './resource.js';
 import { ACTION_STAGES, REQUEST_STAGES, type StageCall } from './stages.js';
-import { STATE } from './state.js';
+import { type Activity, STATE } from './state.js';
 
 /** One request, and what to make of its answer. */
 export interface Exchange {
@@ -18,7 +20,9 @@ export interface Exchange {
   /** Whether the body does not matter, as long as it is not a web page. */
   ignoresBody?: boolean;
   /** Applies a successful answer. It may add to `origin` before it decodes anything. */
-  accept?(response: ApiResponse, origin: Origin): void;
+  accept?: (response: ApiResponse, origin: Origin) => void;
+  /** Hears that the attempt is over, however it went. */
+  end?: () => void;
 }
 
 /** The request with every part that a hook may change in place. */
@@ -49,16 +53,22 @@ export function send(
   const call: StageCall = { action, resource, signal };
   const inContext = <T>(work: () => T): T => api.decorated(decorations, work);
 
-  Object.assign(active, { status: 'pending', error: undefined });
+  Object.assign(active, { status: 'pending', error: undefined, call });
+  // A callback of this request may have begun another, whose status then stands.
+  const conclude = (status: Activity['status'], error?: unknown): void => {
+    if (active.call !== call) return;
+    active.call = undefined;
+    if (!signal.aborted) Object.assign(active, { status, error });
+  };
   return runtime.stages
     .run(ACTION_STAGES, call, () => attempt(resource, call, inContext(prepare), inContext))
     .then(
       (response) => {
-        if (!signal.aborted) Object.assign(active, { status: 'ok', error: undefined });
+        conclude('ok');
         return response;
       },
       (error: unknown) => {
-        if (!signal.aborted) Object.assign(active, { status: 'error', error });
+        conclude('error', error);
         throw error;
       },
     );
@@ -114,7 +124,7 @@ async function attempt(
     signal.throwIfAborted();
     if (!answer) throw new TypeError(`${runtime.label()}: a retry or transport stage returned no response`);
 
-    const { unreadable, ...received } = answer;
+    const { unreadable, url, ...received } = answer;
     active.response = response = received;
     if (!isSuccess(response.status)) {
       throw new HttpError(`${describeRequest(api.options, request)} answered ${response.status}`, {
@@ -130,7 +140,11 @@ async function attempt(
     active.status = 'ok';
     emit(`after-${open.shift()}`, response);
     signal.throwIfAborted();
-    api.origin = { ticket, partial: runtime.choosesFields(request.params) };
+    api.origin = {
+      ticket,
+      partial:
+        runtime.choosesFields(url ?? addQuery(request.url, toQuery(request.params, 'repeat'))) || undefined,
+    };
     inContext(() => exchange.accept?.(received, api.origin as Origin));
   } catch (cause) {
     api.origin = undefined;
@@ -142,6 +156,7 @@ async function attempt(
     throw error;
   } finally {
     api.origin = undefined;
+    exchange.end?.();
     api.timeline.close(ticket);
     signal.removeEventListener('abort', onCancel);
   }

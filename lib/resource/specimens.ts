@@ -1,6 +1,6 @@
 import { Writer } from '../serializer/encode.js';
-import { Members } from './feed-collection.js';
 import { KeyMap } from './key-index.js';
+import { Members } from './members.js';
 import { Merge } from './merge.js';
 import type { Runtime } from './runtime.js';
 import { CollectionState, RecordState } from './state.js';
@@ -12,5 +12,11 @@ import { CollectionState, RecordState } from './state.js';
 export function specimensFor(runtime: Runtime): object[] {
   const { api, model, plan } = runtime;
   const states = [new RecordState(runtime, model), new CollectionState(runtime, model)];
-  return [...states, new Merge(api), new Writer(plan, {}, 'U'), new KeyMap(), new Members([] as never, [])];
+  return [
+    ...states,
+    new Merge(api),
+    new Writer(plan, {}, 'U'),
+    new KeyMap(),
+    new Members([] as never, [], undefined),
+  ];
 }

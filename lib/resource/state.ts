@@ -7,7 +7,7 @@ import type { KeyIndex } from './key-index.js';
 import type { Key } from './keys.js';
 import type { RecentSave } from './order.js';
 import type { ModelRecord } from './record.js';
-import type { Rendering } from './render.js';
+import type { Rendering } from './rendering.js';
 import type { Resource } from './resource.js';
 import type { Runtime } from './runtime.js';
 
@@ -39,6 +39,8 @@ export class Activity {
   actions: Actions | undefined;
   hooks: Hooks | undefined;
   status: 'pending' | 'ok' | 'error' | 'canceled' | undefined;
+  /** The request that `status` is about, until it ends. */
+  call: object | undefined;
   response: ApiResponse | undefined;
   error: unknown;
   metadata: unknown;

@@ -42,9 +42,23 @@ export function fieldsIn(plan: Plan, data: Data): Field[] {
   return [...plan.root.layoutOf(data).fields.filter((field) => field !== undefined), ...plan.root.mapped];
 }
 
-/** What the server has confirmed once a row has come. A key that it now spells another way replaces the old. */
-export function overlay({ root }: Plan, base: Data, row: Data): Data {
+/** `news` over `old`, key by key at every depth. */
+function deepOverlay(old: unknown, news: unknown): unknown {
+  if (!isPlain(old) || !isPlain(news)) return news;
+  const merged = Object.entries(news).map(([key, value]) => [key, deepOverlay(getOwn(old, key), value)]);
+  return { ...old, ...(Object.fromEntries(merged) as Data) };
+}
+
+/**
+ * What the server has confirmed once a row has come. A key that it now spells another way replaces the old.
+ *
+ * @param partial Whether the row's objects may lack keys that they still have: all, none, or those of some keys.
+ */
+export function overlay({ root }: Plan, base: Data, row: Data, partial: boolean | ReadonlySet<string>): Data {
   const after = { ...base, ...row };
+  for (const wire of partial === true ? Object.keys(row) : partial || []) {
+    if (Object.hasOwn(row, wire)) setOwn(after, wire, deepOverlay(getOwn(base, wire), row[wire]));
+  }
   const [old, fresh] = [root.layoutOf(base), root.layoutOf(row)];
   for (const [name, { wire }] of old === fresh ? [] : fresh.byName) {
     const spelt = old.byName.get(name)?.wire;
@@ -59,6 +73,7 @@ export function reconcile(reader: Reader, arrival: Arrival): [name: string, valu
   const { row, before, after, defaults, thorough, discard } = arrival;
   const earlier = before && plan.root.layoutOf(before).byName;
   const changes: [string, unknown][] = [];
+  let names: Map<string, string> | undefined;
 
   for (const field of fieldsIn(plan, after)) {
     if ((wireValue(field, row) === undefined && !field.force) || reader.skips(field)) continue;
@@ -66,7 +81,10 @@ export function reconcile(reader: Reader, arrival: Arrival): [name: string, valu
     const shown = field.path ? field : earlier?.get(field.name);
     const confirmed = shown && wireValue(shown, before);
     const known = confirmed !== undefined || (field.force === true && before !== undefined);
-    const name = nameOn(record, plan, field, after);
+    const isThere = field.path !== undefined || Object.hasOwn(record, field.name);
+    const name = isThere
+      ? field.name
+      : ((names ??= respelt(plan, record, after)).get(field.wire) ?? field.name);
     const current = getOwn(record, name);
     // A mask may have kept it from being read. Otherwise, a known attribute that is missing was deleted.
     const unread = current === undefined && (!known || field.mask !== undefined);
@@ -85,12 +103,9 @@ export function reconcile(reader: Reader, arrival: Arrival): [name: string, valu
   return changes;
 }
 
-/** A field's name, unless the program wrote its key under another: `imageURL` is answered as `image_url`. */
-function nameOn(record: Data, plan: Plan, field: Field, row: Data): string {
-  if (field.path || Object.hasOwn(record, field.name)) return field.name;
-  const writesIt = (name: string): boolean => {
-    const other = plan.root.fieldNamed(name);
-    return other.wire === field.wire && !other.path && !plan.root.layoutOf(row).byName.has(name);
-  };
-  return Object.keys(record).find(writesIt) ?? field.name;
+/** By wire key, the attributes that a row has under another name: `imageURL` is answered as `image_url`. */
+function respelt({ root }: Plan, record: Data, row: Data): Map<string, string> {
+  const { byName } = root.layoutOf(row);
+  const fields = Object.keys(record).flatMap((name) => (byName.has(name) ? [] : root.fieldNamed(name)));
+  return new Map(fields.filter(({ path }) => !path).map(({ wire, name }) => [wire, name]));
 }

@@ -91,6 +91,18 @@ describe('$super', () => {
     expect(server.lines).to.eql(['GET /bikes?inStock=true&a=1', 'GET /bikes?b=2&inStock=true']);
   });
 
+  it('has nothing left once null has taken the overrides off', () => {
+    const overrides = { 'Scope.$url': () => 'x', toJSON: () => 'x', $isNew: () => 'x' };
+    const Bike = api
+      .model('/bikes')
+      .mix(overrides, { 'Scope.$url': null, toJSON: null, $isNew: null, size: null });
+    expect([Bike.$url(), Bike.$new().toJSON(), Bike.$new().$isNew()]).to.eql([
+      '/bikes',
+      { size: null },
+      true,
+    ]);
+  });
+
   it('is reached by the built-ins, which go through the public methods', async () => {
     server.on('GET /bikes/1', { id: 1 });
     const calls = [];

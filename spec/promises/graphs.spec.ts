@@ -42,11 +42,33 @@ describe('graphs may have cycles', () => {
   });
 
   it('ends toJSON where a record holds itself', () => {
-    const user = User.mix({ friends: { hasMany: User } }).$buildRaw({
-      id: 1,
-      friends: [{ id: 2, friends: [{ id: 1 }] }],
-    });
+    const user = User.mix({ friends: { hasMany: User } }).$buildRaw({ id: 1, friends: [{ id: 2 }] });
+    user.friends[0].friends.$add(user);
     expect(user.toJSON()).to.eql({ id: 1, friends: [{ id: 2, friends: [1] }] });
+  });
+
+  it('ends on mutual side-loads of nested relations', () => {
+    const Comment = api.model().mix({ $config: { name: 'comment' }, parent: { belongsTo: 'Comment' } });
+    User.mix({ partner: { hasOne: User }, friends: { hasMany: User }, comment: { belongsTo: Comment } });
+    const ids = Array.from({ length: 30 }, (_, id) => id);
+    const users = ids.map((id) => ({ id, partner: (id + 1) % 30, friends: ids }));
+    const comments = [
+      { id: 1, parentId: 2 },
+      { id: 2, parentId: 1 },
+    ];
+    const user = User.$new().$unwrap({ user: { partner: 0, commentId: 1 }, linked: { users, comments } });
+    expect([user.partner.partner.id, user.partner.friends[29].id]).to.eql([1, 29]);
+    expect(user.comment.parent.parent).to.equal(user.comment);
+    expect(JSON.stringify(user).length).to.be.below(500_000);
+  });
+
+  it('refers to the rows of the same answer, in any order and on a refresh too', () => {
+    const users = User.$collection().$decode([{ id: 1 }, { id: 2 }, { id: 3, bossId: 9 }]);
+    users.$reset().$decode([{ id: 1, bossId: 2 }, { id: 2 }, { id: 3, bossId: 9 }, { id: 4, bossId: 9 }]);
+    expect([users[0].boss, users[3].boss]).to.have.ordered.members([users[1], users[2].boss]);
+    Bike.mix({ riders: { hasMany: User }, seller: { belongsTo: User } });
+    const bike = Bike.$buildRaw({ ownerId: 1, sellerId: 2, riders: [{ id: 1 }, { id: 2 }] });
+    expect([bike.owner, bike.seller]).to.have.ordered.members([...bike.riders]);
   });
 
   it('names the path of a cycle in plain data, and takes an object that merely occurs twice', async () => {

@@ -122,6 +122,46 @@ describe('newer data is never overwritten by older', () => {
     expect((await bikes.$refresh())[0].a).to.equal(1);
   });
 
+  it('keeps an edit back to the old value when a read shows the save before its own answer does', async () => {
+    const row = { id: 1, done: false, ownerId: 1, tagIds: [1] };
+    const bikes = Bike.$collection().$decode([row]);
+    const save = await inFlight(() => bikes[0].$update({ done: true, owner: 2, tags: [2] }));
+    Object.assign(bikes[0], { done: false, owner: 1, tags: [1] }).$save();
+    (await inFlight(() => bikes.$refresh())).answer([save.body]);
+    await bikes;
+    save.answer(save.body);
+    await bikes[0];
+    expect(server.last.body).to.eql(row);
+  });
+
+  it("takes a save's answer for what it sent, though a later read was answered first", async () => {
+    const row = { id: 1, ownerId: null, lines: [] };
+    const bikes = Bike.mix({ lines: { nests: api.model() } })
+      .$collection()
+      .$decode([row]);
+    const save = await inFlight(() => bikes[0].$update({ lines: [{ n: 1 }] }));
+    (await inFlight(() => bikes.$refresh())).answer([row]);
+    await bikes;
+    const answer = { id: 1, ownerId: 5, lines: [{ id: 7, n: 1 }] };
+    save.answer(answer);
+    expect((await bikes[0]).$encode()).to.eql(answer);
+  });
+
+  it('keeps what a hook took out of the body as an edit', async () => {
+    const bike = Bike.$buildRaw({ id: 1, a: 1 }).$on('before-save', ({ data: body }) => delete body.a);
+    expect((await bike.$update({ a: 2 })).$decode({ a: 1 }).a).to.equal(2);
+  });
+
+  it("lets a relation's refresh replace, though inline data came meanwhile", async () => {
+    const bike = Bike.mix({ parts: { hasMany: 'Other' } }).$new(1);
+    const host = await inFlight(() => bike.$fetch());
+    const parts = await inFlight(() => bike.parts.$refresh());
+    host.answer({ id: 1, parts: [{ id: 1 }, { id: 2 }] });
+    await bike;
+    parts.answer([{ id: 2 }]);
+    expect(pluck(await bike.parts, 'id')).to.eql([2]);
+  });
+
   it('keeps what was deleted deleted, and what was created listed, when an older list answers', async () => {
     server.on('POST /bikes', { id: 3 });
     const bikes = Bike.$collection().$decode([{ id: 1 }, { id: 2 }]);
@@ -162,33 +202,35 @@ describe('newer data is never overwritten by older', () => {
     const names = ['a', 'b', 'ownerId'];
     const step = fc.oneof(
       fc.record({ edit: fc.constantFrom(...names), value: fc.integer({ min: 1, max: 3 }) }),
-      fc.record({ save: fc.option(fc.subarray(names, { minLength: 1 }), { nil: undefined }) }),
-      fc.constant({ read: true }),
+      fc.record({
+        save: fc.option(fc.subarray(names, { minLength: 1 }), { nil: undefined }),
+        early: fc.boolean(),
+      }),
+      fc.record({ read: fc.constant(true), early: fc.boolean() }),
       fc.record({ answer: fc.nat(1), fails: fc.boolean() }),
     );
     const property = fc.asyncProperty(fc.array(step, { maxLength: 25, size: 'max' }), async (steps) => {
       const stored = { id: 1, a: 0, b: 0, ownerId: 0 };
       const expected = { ...stored };
       const waiting = [];
+      let servesEarly;
       // A transport rather than a socket, so that the history alone decides the order of the answers.
       api.configure({
         onError() {},
         transport: ({ method, data: body }) =>
           new Promise((resolve) => {
-            const rows = [{ ...stored }];
-            waiting.push((fails) => {
-              if (fails) return resolve({ status: 500, headers: {} });
-              resolve({
-                status: 200,
-                headers: {},
-                data: method === 'GET' ? rows : Object.assign(stored, body),
-              });
-            });
+            // The server may act as soon as the request comes, or only just before it answers.
+            const serve = () => structuredClone(method === 'GET' ? [stored] : Object.assign(stored, body));
+            const early = servesEarly && serve();
+            waiting.push((fails) =>
+              resolve(fails && !early ? { status: 500 } : { status: 200, data: early || serve() }),
+            );
           }),
       });
       const bikes = Bike.$collection().$decode([stored]);
       const [bike] = bikes;
       const play = async (action) => {
+        servesEarly = action.early;
         if (action.edit) bike[action.edit] = expected[action.edit] = action.value;
         else if (action.read) bikes.$refresh();
         else if ('save' in action) bike.$save(action.save);

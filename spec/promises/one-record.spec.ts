@@ -33,6 +33,13 @@ describe('one record is one record', () => {
     }
   });
 
+  it('believes a Location over a key that it sent', async () => {
+    server.on('POST /bikes.json', undefined, 201, { location: '/bikes/7.json' });
+    const copy = Bike.$build({ id: 1 }).$on('before-request', (request) => (request.url += '.json'));
+    await copy.$save().$save();
+    expect([server.last.line, server.last.body]).to.eql(['PATCH /bikes/7.json', { id: 7 }]);
+  });
+
   const keyless = {
     'no key': [undefined, 201],
     'the Location of the collection': [undefined, 201, { location: '/bikes' }],

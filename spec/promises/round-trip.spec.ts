@@ -39,6 +39,29 @@ describe('unknown, null, empty and unchanged are four things', () => {
     expect(Bike.$build().notes).to.eql([]);
   });
 
+  it("lets a relation's default give way too, and writes it only on create", async () => {
+    Bike.mix({ owner: { init: null }, tags: { init: [] } });
+    const row = { id: 1, ownerId: 3, tagIds: [1] };
+    expect(Bike.$new().$decode(row).$encode()).to.eql(row);
+    await Bike.$create();
+    await Bike.single('/mine').$save().$update({ owner: null });
+    expect(server.requests.map(({ body }) => body)).to.eql([
+      { notes: [], ownerId: null, tagIds: [] },
+      {},
+      { ownerId: null },
+    ]);
+  });
+
+  it('merges inside an object where only a part of it was asked for or sent', async () => {
+    server
+      .on('GET /bikes/1', { dim: { h: 3 } })
+      .on('PATCH /bikes/1', (request) => request.answer(request.body));
+    const bike = await Bike.$buildRaw({ id: 1, dim: { w: 1, h: 2 } }).$save(['dim.h']);
+    api.configure({ params: () => ({ fields: 'dim.h' }) });
+    expect((await bike.$fetch()).dim).to.eql({ w: 1, h: 3 });
+    expect(bike.$response).to.have.keys('status', 'headers', 'data');
+  });
+
   it('shows no old child when a relation arrives as null', () => {
     const bike = Bike.$buildRaw({ id: 1, owner: { id: 2, name: 'Ann' }, lock: { id: 3, code: 1 } });
     bike.$decode({ owner: null, lock: null });

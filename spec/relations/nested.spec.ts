@@ -84,6 +84,19 @@ describe('hasMany', () => {
       expect(bike.allParts.$encode()).to.eql([{ id: 7 }, ...[8, 9, 10].map((id) => ({ id, bikeId: 1 }))]);
     });
 
+    it('moves a record that the program adds, to and fro', () => {
+      const Bike = bikeWith({ inverseOf: 'bike' });
+      Part.mix({ bike: { belongsTo: Bike } });
+      const [a, b] = [Bike.$buildRaw({ id: 1, allParts: [{ id: 7 }] }), Bike.$new(2)];
+      const [part] = a.allParts;
+      a.allParts.$remove(part);
+      expect(b.allParts.$add(part).$add(Part.$build()).$encode()).to.eql([
+        { id: 7, bikeId: 2 },
+        { bikeId: 2 },
+      ]);
+      expect(a.allParts.$add(part).$encode()).to.eql([{ id: 7, bikeId: 1 }]);
+    });
+
     it('must not take a member', () => {
       expect(() => bikeWith({ inverseOf: 'toJSON' }).$new(1).allParts.$build()).to.throw(
         'a belongsTo or a free name',
@@ -142,6 +155,14 @@ describe('hasMany', () => {
       expect([server.lines, server.last.body]).to.eql([['POST /bikes', 'POST /parts'], { frame: 4 }]);
     });
 
+    it('gives its key to the records that are added, once it has one', async () => {
+      server.on('POST /bikes', { id: 4 });
+      const bike = bikeWith({ by: 'bikeId' }).$build({ allParts: [Part.$build()] });
+      await (await bike.$save()).allParts[0].$save();
+      expect(server.last.body).to.eql({ bikeId: 4 });
+      expect(bike.allParts.$add(Part.$buildRaw({ id: 7, bikeId: 1 }))[1].bikeId).to.equal(4);
+    });
+
     it('needs a model with a URL', () => {
       Part = api.model();
       expect(() => bikeWith({ by: 'bikeId' }).$new(1).allParts).to.throw('to have a URL of its own');
@@ -186,6 +207,21 @@ describe('hasOne', () => {
     expect(data(bike.$decode({ owner: { id: 3 } }).owner)).to.eql({ id: 3 });
     expect(bike.$decode({ owner: 4 }).owner.$url()).to.equal('/users/4');
     expect(() => bike.$decode({ owner: true })).to.throw('expected an object for "owner"');
+  });
+
+  it('forgets the old record when its own URL gives another, or none', async () => {
+    const { owner } = bikeWith().$buildRaw({ id: 1, owner: { id: 2, old: 1 } });
+    server.on('GET /bikes/1/owner', { id: 3 });
+    expect(data(await owner.$fetch())).to.eql({ id: 3 });
+    server.on('GET /bikes/1/owner', 'null');
+    expect([data(await owner.$fetch()), owner.$isNew()]).to.eql([{}, true]);
+    expect(owner.$decode({ id: 4 }).$unwrap(null).$pk).to.equal(undefined);
+  });
+
+  it('is created below a host that was just created', async () => {
+    server.on('POST /bikes', { id: 1 });
+    await (await bikeWith().$create()).owner.$save();
+    expect(server.last.line).to.equal('POST /bikes/1/owner');
   });
 
   it('takes a record, attributes or null', () => {

@@ -61,6 +61,39 @@ describe('nests', () => {
     expect(order.$encode().lines).to.eql([{ name: 'new' }, { name: 'b' }, { name: 'a', n: 5 }]);
   });
 
+  it('keeps its rows if an edited one without a key cannot be found again', () => {
+    const order = Order.$buildRaw({ id: 1, lines: [{ name: 'a' }, { name: 'b' }] });
+    order.lines[0].n = 5;
+    order.$decode({ lines: [{ name: 'b' }, { name: 'c' }] });
+    expect(order.$encode().lines).to.eql([{ name: 'a', n: 5 }, { name: 'b' }]);
+  });
+
+  it('knows its rows again when the server sorts them', async () => {
+    server.on('POST /orders', {
+      id: 1,
+      lines: [
+        { id: 7, name: 'a' },
+        { id: 8, name: 'b' },
+      ],
+    });
+    const order = Order.$create({ lines: [{ name: 'b' }, { name: 'a' }] });
+    order.lines[0].n = 5;
+    expect((await order).$encode().lines).to.eql([
+      { id: 7, name: 'a' },
+      { id: 8, name: 'b', n: 5 },
+    ]);
+  });
+
+  it('patches within one record, and lets a destroyed one go', async () => {
+    server.on('PATCH /orders/1', (request) => request.answer(request.body));
+    const order = Order.$buildRaw({ id: 1, lines: { a: 1, b: 1, c: 1 } });
+    Object.assign(order.lines, { a: 2, b: 2 });
+    await order.$save(['lines.a']);
+    expect([server.last.body, order.lines.toJSON()]).to.eql([{ lines: { a: 2 } }, { a: 2, b: 2, c: 1 }]);
+    await order.lines.$destroy();
+    expect(order.$encode()).to.eql({ id: 1, lines: null });
+  });
+
   it("gives up its edits with its host's own $fetch", async () => {
     const row = {
       id: 1,

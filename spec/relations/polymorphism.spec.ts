@@ -1,4 +1,5 @@
 import { expect } from 'chai';
+import { AMSApi } from 'restmix/styles';
 import { api, pluck, server, useApi } from '../support/setup.js';
 
 describe('polymorphism', () => {
@@ -35,6 +36,43 @@ describe('polymorphism', () => {
       server.on('GET /vehicles/1', { id: 1, type: 'bike', makerId: 1 });
       const found = await Object.assign(Vehicle.$find(1), { maker: 2 });
       expect([found.$type === Bike, found.wheels, found.makerId]).to.eql([true, 2, 2]);
+    });
+
+    it('turns a record that it created into its type, with its decoders, and lists it once', async () => {
+      const row = { id: 1, type: 'bike', at: '2031-03-01T00:00:00Z' };
+      server.on('POST /vehicles', row).on('GET /vehicles', [{ id: 1 }, row]);
+      Bike.mix({ at: { serialize: 'date' } });
+      const vehicles = Vehicle.$collection();
+      const bike = await Object.assign(vehicles.$create({ type: 'bike', at: row.at }), { late: 1 });
+      expect([bike.$type === Bike, bike.at, bike.late]).to.eql([true, new Date(row.at), 1]);
+      expect([...(await vehicles.$fetch())]).to.have.ordered.members([bike]);
+    });
+
+    it("gives a subtype with no URL its base's URL and name, and writes its type", async () => {
+      const Skate = api.model().mix(Vehicle, AMSApi);
+      Vehicle.mix({ $config: { subtypes: { skate: Skate } } });
+      server.on('POST /vehicles', { vehicle: { id: 1 } });
+      await Skate.$create().$destroy();
+      expect([server.lines, server.requests[0].body]).to.eql([
+        ['POST /vehicles', 'DELETE /vehicles/1'],
+        { vehicle: { type: 'skate' } },
+      ]);
+      expect(
+        api
+          .model('/shops')
+          .mix({ stock: { hasMany: 'Vehicle' } })
+          .$new(1).stock.$type,
+      ).to.equal(Vehicle);
+    });
+
+    it("goes on at a subtype's own URL, and finds side-loads under its name", () => {
+      expect(Vehicle.$buildRaw({ id: 1, type: 'car' }).$url()).to.equal('/cars/1');
+      const Garage = api.model('/garages').mix(AMSApi, { vehicle: { belongsTo: Vehicle } });
+      const { vehicle } = Garage.$new().$unwrap({
+        garage: { vehicle_id: 1 },
+        cars: [{ id: 1, type: 'car' }],
+      });
+      expect(vehicle.wheels).to.equal(4);
     });
 
     it('turns it back if the answer is bad', () => {
@@ -80,6 +118,21 @@ describe('polymorphism', () => {
       expect(server.last.body).to.eql({ subjectId: 5, subjectType: 'Bike' });
       expect(note.$decode({ subjectId: 6 }).$extend({ subject: 7 }).subject.$url()).to.equal('/bikes/7');
       expect(note.$extend({ subject: null }).$encode()).to.eql({ id: 1, subjectId: null, subjectType: null });
+    });
+
+    it('takes the key and the type one by one, in either order', () => {
+      const parts = { subjectType: 'Bike', subjectId: 6 };
+      const loaded = Note.$buildRaw({ subjectId: 5, subjectType: 'User' });
+      for (const note of [
+        loaded.$extend(parts),
+        Note.$build(parts),
+        Note.$build({ subjectId: 6, subjectType: 'Bike' }),
+      ]) {
+        expect([note.subject.$url(), note.subjectType, note.$encode()]).to.eql(['/bikes/6', 'Bike', parts]);
+      }
+      expect(loaded.$extend({ subjectId: null }).subject).to.equal(null);
+      expect(() => Note.$build({ subjectId: 6 }).$encode()).to.throw('has a key but no type');
+      expect(() => Note.$build({ subjectType: 'Shop' })).to.throw('takes the type User or Bike');
     });
 
     it('finds the type in inline data', () => {

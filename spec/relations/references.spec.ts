@@ -52,6 +52,21 @@ describe('belongsTo', () => {
     expect(bikeWith().$buildRaw({ ownerId: '' }).$encode()).to.eql({ ownerId: '' });
   });
 
+  it('writes an empty one where the server gives the keys of others', () => {
+    const Bike = bikeWith().mix({ riders: { belongsToMany: User } });
+    const rows = [
+      { id: 1, owner: null, riders: [] },
+      { id: 2, owner: 2, riders: [3] },
+    ];
+    expect(Bike.$collection().$decode(rows).$encode()).to.eql(rows);
+  });
+
+  it('is no way to save the record that it refers to', () => {
+    expect(() => bikeWith().$buildRaw({ ownerId: 1 }).$encode(['owner.name'])).to.throw(
+      'Save that record itself',
+    );
+  });
+
   it('patches a key at a nested path without disturbing its neighbours', async () => {
     const bike = bikeWith({ key: 'refs.owner' }).$buildRaw({ id: 1, refs: { owner: 1, shop: 5 } });
     bike.owner = 2;
@@ -194,6 +209,12 @@ describe('belongsToMany', () => {
     expect(() => (bike.parts = [{}])).to.throw('takes records or keys');
     expect(() => bike.$decode({ partIds: 1 })).to.throw('expected an array for "parts"');
     expect(() => bike.$decode({ partIds: [null] })).to.throw('expected keys or objects');
+  });
+
+  it('drops a record that was destroyed when it is next saved', async () => {
+    const bike = Bike.$buildRaw({ id: 1, partIds: [1, 2] });
+    await bike.parts[0].$destroy();
+    expect([(await bike.$save()).partIds, server.last.body.partIds]).to.eql([[2], [2]]);
   });
 
   it('sends just the added keys if it was never loaded, and keeps them when it is', () => {

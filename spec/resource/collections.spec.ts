@@ -78,6 +78,13 @@ describe('collections', () => {
     expect([ids(bikes), ids(others)]).to.eql([[2], [2]]);
   });
 
+  it('does not bring back a record that was removed before it was saved', async () => {
+    const bikes = Bike.$collection();
+    const bike = bikes.$create({}).$reveal();
+    bikes.$remove(bike);
+    expect((await bike) && bikes).to.have.length(0);
+  });
+
   it('drops a new record on destroy, at once and without a request', () => {
     const bikes = Bike.$collection();
     bikes.$build().$reveal().$destroy();
@@ -117,6 +124,9 @@ describe('collections', () => {
     it('fails when its source fails', async () => {
       server.on('GET /bikes', {}, 500);
       expect((await failureOf(Bike.$search().$asList())).status).to.equal(500);
+      const bikes = Bike.$search();
+      const lists = [bikes.$asList(), bikes.$asList().$asList()];
+      expect(pluck(await Promise.all([bikes, lists[1]].map(failureOf)), 'status')).to.eql([500, 500]);
     });
   });
 });

@@ -63,12 +63,17 @@ describe('the action queue', () => {
       const settled = sinon.spy();
       expect(await Bike.$find(2).catch((error) => error.status)).to.equal(404);
       expect(await Bike.$find(1).finally(settled)).to.include({ id: 1 });
-      expect(settled.callCount).to.equal(1);
+      expect((await failureOf(Bike.$find(2).finally(settled))).status).to.equal(404);
+      expect(await Bike.$new(1).$extend({ id: 1 }).finally(settled)).to.include({ id: 1 });
+      expect(settled.callCount).to.equal(3);
     });
 
     it('does not wait for background work', async () => {
       const bike = Bike.$new(1).$action(() => new Promise(() => {}), { background: true });
       expect([bike.then, bike.$hasPendingActions()]).to.eql([undefined, true]);
+      Bike.$find(2).$action(() => new Promise(() => {}), { background: true });
+      while (unhandled.length === 0) await sleep(5);
+      expect(unhandled.splice(0)[0].status).to.equal(404);
     });
   });
 
@@ -156,6 +161,15 @@ describe('the action queue', () => {
       expect(server.lines).to.eql(['GET /bikes/1', 'PUT /bikes/1', 'DELETE /bikes/1']);
     });
 
+    it('may return a promise that is derived from their own action', async () => {
+      await Bike.$find(1)
+        .$then((bike) => bike.$save().catch(() => {}))
+        .$then((bike) => bike.$save().finally(() => {}))
+        .$then((bike) => bike.$save().then((saved) => saved))
+        .$destroy();
+      expect(server.requests).to.have.length(5);
+    });
+
     it('are reported when they wait for themselves', async () => {
       api.configure({ timeout: 20 });
       Bike.$new(1).$then(async (bike) => {
@@ -217,6 +231,13 @@ describe('the action queue', () => {
       const dummy = await Bike.dummy(true).$send({}, undefined, failed);
       expect([server.last.line, dummy.$status, dummy.$isCollection]).to.eql(['GET /bikes', 'error', true]);
       expect(failed.firstCall.args[0].status).to.equal(404);
+    });
+
+    it('lets its callback await an action of the same resource', async () => {
+      const bike = await Bike.$new(1).$send({ method: 'POST' }, async function () {
+        await this.$fetch();
+      });
+      expect([bike.brand, bike.$status]).to.eql(['Trek', 'ok']);
     });
 
     it('waits for an async callback', async () => {

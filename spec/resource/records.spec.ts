@@ -103,6 +103,24 @@ describe('records', () => {
     expect([twin.$isNew(), twin.brand, bike.dim.width]).to.eql([true, 'Trek', 1]);
   });
 
+  it("copies another record's references and nested records too", () => {
+    Bike.mix({ owner: { belongsTo: Bike }, other: { belongsTo: Bike }, lines: { nests: api.model() } });
+    const row = { ownerId: 2, lines: [{ n: 1 }] };
+    const bike = Bike.$buildRaw(row);
+    const twin = Bike.$build(bike);
+    expect([twin.$encode(), twin.lines[0] === bike.lines[0]]).to.eql([row, false]);
+  });
+
+  it('saves nothing of an update that cannot be applied', async () => {
+    const bike = Bike.mix({ owner: { belongsTo: Bike } }).$new(1);
+    expect((await failureOf(bike.$update({ a: 1, owner: {} }))).message).to.contain('"owner" takes a record');
+    expect(server.lines).to.eql([]);
+  });
+
+  it('cannot be extended as a class', () => {
+    expect(() => new (class extends Bike {})()).to.throw('Add methods with mix()');
+  });
+
   it('visits its attributes, computed ones too', () => {
     const seen = [];
     const bike = Bike.mix({ loud: { computed: (self) => self.brand.toUpperCase() } }).$build({

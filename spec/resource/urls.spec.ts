@@ -74,6 +74,14 @@ describe('names and URLs', () => {
       ]);
     });
 
+    it('leaves a record where it was found when its collection goes on', async () => {
+      server.on('GET /categories/4/posts', [{ id: 1 }]).on('GET /categories/5/posts', [{ id: 1 }]);
+      const posts = await Post.$collection().$fetch({ categoryId: 4 });
+      const [first] = posts;
+      await posts.$refresh({ categoryId: 5 });
+      expect([first.$url(), posts[0].$url()]).to.eql(['/categories/4/posts/1', '/categories/5/posts/1']);
+    });
+
     it('moves a record by saving it at its old URL', async () => {
       server.on('POST /categories/1/posts', { id: 5, categoryId: 1 });
       const post = await Post.$create({ categoryId: 1 });

@@ -1,0 +1,106 @@
+import { Reader, wireValue } from '../serializer/decode.js';
+import { deleteAt, getAt, type Path, valuesAt, withValueAt } from '../serializer/paths.js';
+import { fieldsIn } from '../serializer/reconcile.js';
+import { isMasked } from '../serializer/rules.js';
+import { copy, type Data, equal, getOwn, setOwn, snapshot } from '../values.js';
+import { applyChanges } from './edits.js';
+import type { WireEntry } from './link.js';
+import type { Merge } from './merge.js';
+import { noteSave, noteSending } from './order.js';
+import type { ModelRecord } from './record.js';
+import type { Rendering } from './rendering.js';
+import { STATE } from './state.js';
+
+/** What a save has written of one record. */
+export interface Written {
+  /** Its wire data, which hooks may still change. */
+  out: Data;
+  /** The values that it sets, as they were written. */
+  entries: WireEntry[];
+  letter: string;
+  /** The attributes of a patch. */
+  only: Path[] | undefined;
+}
+
+const wireOf = ([[wire = '']]: WireEntry): string => wire;
+
+/** Arranges what a save does to a record that it has written: while it is in flight, and when it succeeds. */
+export function awaitConfirmation(rendering: Rendering, record: ModelRecord, written: Written): void {
+  const state = record[STATE];
+  const changing = written.entries.filter(([path, value]) => !equal(getAt(state.base, path), value));
+  const confirm = confirmation(record, written);
+  let before: Data | undefined;
+
+  rendering.onEnd(noteSending(state, changing.map(wireOf)));
+  rendering.onConfirm((merge) => {
+    before = state.base;
+    confirm(merge);
+  });
+  rendering.onSettled(() => noteSave(state, before));
+  rendering.onSettled(volatileCleanup(record, written));
+}
+
+/** Makes what was sent the record's base. An edit made since then differs from it, and so survives the answer. */
+function confirmation(record: ModelRecord, { out, entries, letter, only }: Written): (merge: Merge) => void {
+  const state = record[STATE];
+  const { plan, model } = state.runtime;
+  const reader = new Reader(plan, record);
+  const fields = state.base ? fieldsIn(plan, state.base) : [];
+  const deleted = fields.filter(({ name, path }) => !only && !path && getOwn(record, name) === undefined);
+  // Where two attributes show one wire value, the unedited one must follow, or it would look like an edit.
+  const followers = (plan.hasMaps ? fields : [])
+    .filter((field) => equal(getOwn(record, field.name), reader.recall(field, wireValue(field, state.base))))
+    .map((field) => ({ field, value: snapshot(getOwn(record, field.name)) }));
+
+  return (merge) => {
+    merge.guard(record);
+    // What a hook took out was not sent, so it stays an edit.
+    const sent = entries.filter((entry) => Object.hasOwn(out, wireOf(entry)));
+    const before = state.base;
+    const base = { ...before };
+    for (const { wire } of deleted) delete base[wire];
+    for (const [[wire = '', ...below], value] of sent)
+      setOwn(base, wire, withValueAt(getOwn(base, wire), below, value));
+    state.base = base;
+    state.stamp = Math.max(state.stamp, merge.origin.ticket);
+    state.pk = model.inferKey(base) ?? state.pk;
+    const inPart = new Set(sent.filter(([path]) => path.length > 1).map(wireOf));
+    merge.origin.saved?.set(state, {
+      sent: new Set(sent.map(wireOf)),
+      inPart,
+      isPatch: only !== undefined,
+      creates: letter === 'C',
+    });
+
+    const moved = followers.filter(
+      ({ field, value }) =>
+        equal(getOwn(record, field.name), value) && !equal(wireValue(field, before), wireValue(field, base)),
+    );
+    applyChanges(
+      record,
+      moved.map(({ field }) => [field.name, reader.read(field, wireValue(field, base))]),
+    );
+  };
+}
+
+/** Forgets the volatile attributes that were sent, unless they have been set anew since. */
+function volatileCleanup(record: ModelRecord, { letter, only }: Written): () => void {
+  const state = record[STATE];
+  const { plan } = state.runtime;
+  const isSent = (path: Path): boolean =>
+    (only?.some((chosen) => chosen.every((name, index) => name === path[index])) ?? true) &&
+    !isMasked(plan.fieldAt(path).mask, record, letter);
+  const sent = plan.volatiles
+    .filter(isSent)
+    .map((path) => ({ path, value: snapshot(valuesAt(record, path)) }));
+  return () => {
+    for (const { path, value } of sent) {
+      const wirePath = plan.wirePath(path);
+      // The answer may have put its own form of the value in place.
+      const echoed = equal(valuesAt(record, path), valuesAt(state.base, wirePath));
+      if (echoed || equal(valuesAt(record, path), value)) deleteAt(record, path);
+      state.base = copy(state.base);
+      deleteAt(state.base, wirePath);
+    }
+  };
+}
