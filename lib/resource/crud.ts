@@ -3,7 +3,7 @@ import { isBlank, isPage } from '../http/body.js';
 import type { Params, ApiResponse } from '../types/http.js';
 import { identityOf, modelUrlFor, pathParamsOf, requireUrl, takePathParams } from './address.js';
 import type { Collection } from './collection.js';
-import { vacate } from './edits.js';
+import { narrowEdits, vacate } from './edits.js';
 import { type Key, sameKey } from './keys.js';
 import { admitCreated, placeOf } from './membership.js';
 import { merging, type Origin } from './merge.js';
@@ -30,6 +30,7 @@ export function fetchRecord(
   const { active } = record[STATE];
   const { kin } = active;
   active.kin = undefined;
+  narrowEdits(record, discards);
   const url = requireUrl(record, record.$scope.fixedUrl?.() ?? record.$url(), 'fetch');
   return {
     request: newRequest({ url, params: query }),

@@ -1,11 +1,14 @@
 import { Reader, wireValue } from '../serializer/decode.js';
 import { getAt } from '../serializer/paths.js';
 import { fieldsIn } from '../serializer/reconcile.js';
-import { type Data, equal, getOwn, snapshot } from '../values.js';
+import { type Data, equal, getOwn, isPlain, snapshot } from '../values.js';
 import type { Link } from './link.js';
 import type { Discard, Discards, Merge } from './merge.js';
 import type { ModelRecord } from './record.js';
 import { STATE } from './state.js';
+
+/** Stands in a note for a value that is not to be given up. It equals nothing. */
+const CHANGED = Symbol('changed');
 
 /** Notes a record as it is now. An answer that comes with the note gives up the edits that it holds. */
 export function markEdits(record: ModelRecord, discards: Discards = new Map()): Discards {
@@ -18,6 +21,22 @@ export function markEdits(record: ModelRecord, discards: Discards = new Map()): 
   discards.set(state, discard);
   for (const link of state.runtime.links) discard.links[link.slot] = link.mark?.(record, discards);
   return discards;
+}
+
+/**
+ * Takes out of a note the attributes that have changed since. Called as its request leaves: an earlier fetch in
+ * the queue may have given those edits up already, and the same edit made again is a new one.
+ */
+export function narrowEdits(record: ModelRecord, discards: Discards | undefined): void {
+  const discard = discards?.get(record[STATE]);
+  if (discard) discard.attributes = commonPart(discard.attributes, { ...record }) as Data;
+}
+
+function commonPart(noted: unknown, now: unknown): unknown {
+  if (!isPlain(noted) || !isPlain(now)) return equal(noted, now) ? noted : CHANGED;
+  return Object.fromEntries(
+    Object.entries(noted).map(([key, value]) => [key, commonPart(value, getOwn(now, key))]),
+  );
 }
 
 /** Sets attributes to what a merge worked out. */

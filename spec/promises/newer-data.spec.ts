@@ -90,6 +90,15 @@ describe('newer data is never overwritten by older', () => {
     });
   }
 
+  it('keeps an edit that is made again between two fetches', async () => {
+    const bike = Object.assign(Bike.$buildRaw({ id: 1, done: false }), { done: true });
+    const first = await inFlight(() => bike.$fetch().$fetch());
+    const second = await inFlight(() => first.answer({ id: 1, done: false }));
+    bike.done = true;
+    second.answer({ id: 1, done: false });
+    expect((await bike).done).to.equal(true);
+  });
+
   it('discards no edit for a find, a resolve or a list', async () => {
     server.on('GET /bikes/1', { id: 1, a: 1, b: 1 }).on('GET /bikes', [{ id: 1, a: 1, b: 5 }]);
     const found = await Object.assign(Bike.$find(1), { a: 2 });
