@@ -13,6 +13,7 @@ export class BelongsToAny extends BelongsTo {
   private readonly types = Object.keys(this.target as Data);
   private readonly models = new Map<string, Model>();
   private typePath: Path = [];
+  private typeAlias: string | undefined;
 
   override bind(): void {
     super.bind();
@@ -20,10 +21,15 @@ export class BelongsToAny extends BelongsTo {
     this.typePath = options.typeKey?.split('.') ?? [host.model.encodeName(`${name}Type`)];
     this.paths = [...this.paths, this.typePath];
     if (this.typePath.length > 1) return;
-    this.addAlias(options.typeKey ? host.model.decodeName(options.typeKey) : `${name}Type`, {
+    this.typeAlias = options.typeKey ? host.model.decodeName(options.typeKey) : `${name}Type`;
+    this.addAlias(this.typeAlias, {
       get: (record) => this.partsOf(record).type,
       set: (record, type) => this.setParts(record, { ...this.partsOf(record), type }),
     });
+  }
+
+  jsonBefore(record: ModelRecord): Data {
+    return this.typeAlias ? { [this.typeAlias]: this.partsOf(record).type ?? null } : {};
   }
 
   protected override keysOf(record: ModelRecord): unknown {
@@ -45,7 +51,8 @@ export class BelongsToAny extends BelongsTo {
 
   protected override referentOf(given: unknown, slot: Slot | undefined): ModelRecord {
     if (isRecord(given) && this.typeOf(given) !== undefined) return given;
-    if (isKey(given) && slot?.value) return this.recordAt(slot.value.$type, given, slot);
+    const model = slot?.value?.$type ?? this.modelOf(slot?.half?.type);
+    if (isKey(given) && model) return this.recordAt(model, given, slot);
     throw this.refusal(`a record of ${this.types.join(' or ')}`, given);
   }
 

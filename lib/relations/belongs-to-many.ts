@@ -83,7 +83,7 @@ export class BelongsToMany extends Reference<Slot> {
     if (slot.confirmed && stale) return;
 
     const { value } = slot;
-    const isEdited = isKnown(slot) && !sameList(value, slot.confirmed) && !sameList(value, mark as unknown[]);
+    const isEdited = isKnown(slot) && !sameList(value, slot.confirmed) && !sameList(value, mark);
     if (!isEdited) {
       replaceContent(value, confirmed, merge);
     } else if (!slot.confirmed && !slot.assigned) {

@@ -1,6 +1,6 @@
 import { keyAsJson } from '../resource/attributes.js';
 import { isKey, type Key, sameKey } from '../resource/keys.js';
-import type { LinkArrival, WireEntry } from '../resource/link.js';
+import type { LinkArrival, Mark, WireEntry } from '../resource/link.js';
 import type { Merge } from '../resource/merge.js';
 import type { Model } from '../resource/model.js';
 import type { ModelRecord } from '../resource/record.js';
@@ -55,8 +55,9 @@ export class BelongsTo extends Reference<Slot> {
     else if (this.same(slot.value, owner)) this.store(record, { ...slot, value: owner });
   }
 
-  mark(record: ModelRecord): Referent | undefined {
-    return this.slotOf(record)?.value;
+  mark(record: ModelRecord): Mark {
+    const slot = this.slotOf(record);
+    return slot && [slot.value];
   }
 
   feed(record: ModelRecord, { merge, row, stale, mark }: LinkArrival): void {
@@ -70,7 +71,7 @@ export class BelongsTo extends Reference<Slot> {
     const arrived = isNone(given) ? null : this.read(given, inline, row, slot, merge);
     if (!slot) return void this.store(record, { value: arrived, confirmed: arrived });
     if (slot.confirmed !== undefined && stale) return;
-    const isEdited = !this.same(slot.value, slot.confirmed) && !this.same(slot.value, mark as Referent);
+    const isEdited = !this.same(slot.value, slot.confirmed) && !this.same(slot.value, mark?.[0] as Referent);
     const value = isEdited ? slot.value : arrived;
     if (slot.value === value && slot.confirmed === arrived && !slot.implied) return;
     this.store(record, { value, confirmed: arrived, half: value ? undefined : slot.half });

@@ -1,12 +1,13 @@
 import type { Collection } from '../resource/collection.js';
 import { dispatchSettled } from '../resource/dispatch.js';
-import { isKey, sameKey } from '../resource/keys.js';
+import { isKey, keyId, sameKey } from '../resource/keys.js';
 import type { LinkArrival } from '../resource/link.js';
 import { replaceRecords } from '../resource/membership.js';
+import { feedRow } from '../resource/polymorphism.js';
 import type { ModelRecord } from '../resource/record.js';
 import { RUNTIME, type Scope, STATE } from '../resource/state.js';
 import { getAt } from '../serializer/paths.js';
-import { isArray } from '../values.js';
+import { equal, getOwn, isArray, isPlain } from '../values.js';
 import { Nested } from './nested.js';
 import type { Declaration } from './relation.js';
 
@@ -41,6 +42,7 @@ export class HasMany extends Nested<Collection> {
     const collection = this.get(owner);
     const state = collection[STATE];
     if (stale && state.resolved) return;
+    if (inline && merge.origin.saved?.has(owner[STATE])) claimCreated(collection, inline);
     const { replaces } = state;
     merge.onFailure(() => (state.replaces = replaces));
     state.replaces = true;
@@ -72,5 +74,20 @@ export class HasMany extends Nested<Collection> {
         if (!isKey(child[by]) || sameKey(child[by], owner.$pk)) setKey(child);
       },
     };
+  }
+}
+
+/** A hook may have sent unsaved records inside their host. A new row with all of one's data is that record. */
+function claimCreated(collection: Collection, rows: unknown[]): void {
+  const unsaved = collection.filter((record) => record.$isNew());
+  if (unsaved.length === 0) return;
+  const held = new Set(collection.map(({ $pk }) => keyId($pk ?? '')));
+  const fresh = new Set(
+    rows.filter(isPlain).filter((row) => !held.has(keyId(collection.$type.inferKey(row) ?? ''))),
+  );
+  for (const record of unsaved) {
+    const data = Object.entries(record.$encode());
+    const row = [...fresh].find((other) => data.every(([wire, value]) => equal(getOwn(other, wire), value)));
+    if (row && fresh.delete(row)) feedRow(record, row);
   }
 }

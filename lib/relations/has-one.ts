@@ -56,7 +56,7 @@ export class HasOne extends Nested<ModelRecord> {
     if (isPlain(inline)) return feedRow(child, inline);
     merge.guard(child);
     Object.assign(child[STATE], { pk: key, exists: inline !== null, stamp: Math.max(stamp, ticket) });
-    const beside = key === undefined ? undefined : merge.graph.rowOf(this.model, key);
+    const beside = key === undefined ? undefined : merge.graph.anyRowOf(this.model, key);
     if (beside) merge.graph.schedule(child, beside, 'own');
     if (inline === null) child[STATE].resolved = true;
   }

@@ -2,7 +2,7 @@ import { attributeEntries } from '../resource/attributes.js';
 import type { Collection } from '../resource/collection.js';
 import { forgetAllBut, hasEdits, markEdits } from '../resource/edits.js';
 import { asRow } from '../resource/feed-record.js';
-import type { LinkArrival, WireEntry } from '../resource/link.js';
+import type { LinkArrival, Mark, WireEntry } from '../resource/link.js';
 import { replaceRecords, setContent } from '../resource/membership.js';
 import type { Discards, Merge } from '../resource/merge.js';
 import { feedRow } from '../resource/polymorphism.js';
@@ -62,11 +62,11 @@ export class Nests extends Nested<Slot> {
     this.store(owner, { value, confirmed: slot?.confirmed });
   }
 
-  mark(owner: ModelRecord, discards: Discards): { content: Content } {
+  mark(owner: ModelRecord, discards: Discards): Mark {
     const slot = this.slotOf(owner);
     const content = contentOf(slot);
     for (const child of [...recordsIn(content), ...recordsIn(slot?.confirmed)]) markEdits(child, discards);
-    return { content };
+    return recordsIn(content);
   }
 
   feed(owner: ModelRecord, { merge, row, stale, mark }: LinkArrival): void {
@@ -77,7 +77,7 @@ export class Nests extends Nested<Slot> {
       throw this.misfit('an object or an array', inline);
 
     const content = contentOf(slot);
-    const isGivenUp = mark !== undefined && sameContent(content, (mark as { content: Content }).content);
+    const isGivenUp = mark !== undefined && sameContent(recordsIn(content), mark as ModelRecord[]);
     const earlier = recordsIn(slot?.confirmed);
     const rows = (isArray(inline) ? inline : inline ? [inline] : []).map((item) =>
       asRow(item, this.model[RUNTIME]),

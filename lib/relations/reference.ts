@@ -178,6 +178,6 @@ function prefetchAfter(merge: Merge, record: ModelRecord): void {
     if (record.$resolved || record.$hasPendingActions()) return;
     // Its answer shares this arrival's records, or two that refer to each other would fetch for ever.
     record[STATE].active.kin = merge.graph.records;
-    record.$resolve();
+    record[STATE].runtime.api.decorated([], () => record.$resolve());
   });
 }

@@ -93,7 +93,7 @@ export function recordAsJson(record: ModelRecord): unknown {
     const json: Data = attributesAsJson(runtime.plan, record);
     for (const link of runtime.links) {
       const value = link.toJson(record);
-      if (value !== undefined) json[link.name] = value;
+      if (value !== undefined) Object.assign(json, link.jsonBefore?.(record), { [link.name]: value });
     }
     return json;
   } finally {

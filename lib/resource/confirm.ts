@@ -6,7 +6,7 @@ import { copy, type Data, equal, getOwn, setOwn, snapshot } from '../values.js';
 import { applyChanges } from './edits.js';
 import type { WireEntry } from './link.js';
 import type { Merge } from './merge.js';
-import { noteSave, noteSending } from './order.js';
+import { forgetSending, noteSave, noteSending, type RecentSave } from './order.js';
 import type { ModelRecord } from './record.js';
 import type { Rendering } from './rendering.js';
 import { STATE } from './state.js';
@@ -28,10 +28,11 @@ const wireOf = ([[wire = '']]: WireEntry): string => wire;
 export function awaitConfirmation(rendering: Rendering, record: ModelRecord, written: Written): void {
   const state = record[STATE];
   const changing = written.entries.filter(([path, value]) => !equal(getAt(state.base, path), value));
-  const confirm = confirmation(record, written);
+  const sending = noteSending(state, changing.map(wireOf));
+  const confirm = confirmation(record, written, sending);
   let before: Data | undefined;
 
-  rendering.onEnd(noteSending(state, changing.map(wireOf)));
+  rendering.onEnd(() => forgetSending(state, sending));
   rendering.onConfirm((merge) => {
     before = state.base;
     confirm(merge);
@@ -41,10 +42,17 @@ export function awaitConfirmation(rendering: Rendering, record: ModelRecord, wri
 }
 
 /** Makes what was sent the record's base. An edit made since then differs from it, and so survives the answer. */
-function confirmation(record: ModelRecord, { out, entries, letter, only }: Written): (merge: Merge) => void {
+function confirmation(
+  record: ModelRecord,
+  { out, entries, letter, only }: Written,
+  sending: RecentSave,
+): (merge: Merge) => void {
   const state = record[STATE];
   const { plan, model } = state.runtime;
   const reader = new Reader(plan, record);
+  const baseAtStart = state.base;
+  const wires = new Set(entries.map(wireOf));
+  const unsendable = unsendableOf(record, letter);
   const fields = state.base ? fieldsIn(plan, state.base) : [];
   const deleted = fields.filter(({ name, path }) => !only && !path && getOwn(record, name) === undefined);
   // Where two attributes show one wire value, the unedited one must follow, or it would look like an edit.
@@ -54,8 +62,9 @@ function confirmation(record: ModelRecord, { out, entries, letter, only }: Writt
 
   return (merge) => {
     merge.guard(record);
-    // What a hook took out was not sent, so it stays an edit.
-    const sent = entries.filter((entry) => Object.hasOwn(out, wireOf(entry)));
+    // What a hook took out was not sent, so it stays an edit. If it also put a key in, it has renamed.
+    const isRenamed = Object.keys(out).some((wire) => !wires.has(wire));
+    const sent = entries.filter((entry) => isRenamed || Object.hasOwn(out, wireOf(entry)));
     const before = state.base;
     const base = { ...before };
     for (const { wire } of deleted) delete base[wire];
@@ -70,6 +79,9 @@ function confirmation(record: ModelRecord, { out, entries, letter, only }: Writt
       inPart,
       isPatch: only !== undefined,
       creates: letter === 'C',
+      baseAtStart,
+      unsendable,
+      newer: sending.newer,
     });
 
     const moved = followers.filter(
@@ -81,6 +93,13 @@ function confirmation(record: ModelRecord, { out, entries, letter, only }: Writt
       moved.map(({ field }) => [field.name, reader.read(field, wireValue(field, base))]),
     );
   };
+}
+
+/** The attributes that are masked for this save and for every update, as they are now. */
+function unsendableOf(record: ModelRecord, letter: string): Data {
+  const fields = [...record[STATE].runtime.plan.root.declared.values()];
+  const masked = fields.filter(({ mask }) => isMasked(mask, record, letter) && isMasked(mask, record, 'U'));
+  return Object.fromEntries(masked.map(({ name }) => [name, snapshot(getOwn(record, name))]));
 }
 
 /** Forgets the volatile attributes that were sent, unless they have been set anew since. */

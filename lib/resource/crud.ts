@@ -30,7 +30,7 @@ export function fetchRecord(
   const { active } = record[STATE];
   const { kin } = active;
   active.kin = undefined;
-  narrowEdits(record, discards);
+  narrowEdits(discards);
   const url = requireUrl(record, record.$scope.fixedUrl?.() ?? record.$url(), 'fetch');
   return {
     request: newRequest({ url, params: query }),
@@ -78,7 +78,11 @@ export function fetchCollection(collection: Collection, params: Params | undefin
 }
 
 /** Writes a record's body, and gives the way to apply the answer: what was sent, then what came back. */
-function render(record: ModelRecord, mask: string | readonly string[], beforeAnswer?: () => void): Written {
+function render(
+  record: ModelRecord,
+  mask: string | readonly string[],
+  around?: (readAnswer: () => void) => void,
+): Written {
   const { runtime } = record[STATE];
   const rendering = new Rendering();
   return {
@@ -86,10 +90,8 @@ function render(record: ModelRecord, mask: string | readonly string[], beforeAns
     accept(response, origin) {
       origin.saved = new Map();
       merging(runtime.api, record, response.data, (merge, body) => {
-        rendering.confirm(merge, () => {
-          beforeAnswer?.();
-          if (!isBlank(response)) record.$unwrap(body);
-        });
+        const readAnswer = (): void => void (isBlank(response) || record.$unwrap(body));
+        rendering.confirm(merge, () => (around ? around(readAnswer) : readAnswer()));
       });
     },
     end: () => rendering.end(),
@@ -104,9 +106,12 @@ export function createRecord(record: ModelRecord): Exchange {
   const place = pathParamsOf(record);
   for (const collection of collectionsOf(record)) collection.$scope.beforeCreate?.(record);
   let located: Key | undefined;
-  const { data, accept, end } = render(record, 'C', () => {
+  const { data, accept, end } = render(record, 'C', (readAnswer) => {
+    const row = located === undefined ? undefined : keys.toRow(located);
     // The server may ignore a key that was sent, and then that is another record's.
-    if (located !== undefined && !sameKey(state.pk, located)) record.$decode(keys.toRow(located));
+    if (row && !sameKey(state.pk, located)) record.$decode(row);
+    readAnswer();
+    if (row && record.$type.inferKey(state.base ?? {}) === undefined) record.$decode(row);
   });
   const request = newRequest({ method: 'POST', url, data });
 

@@ -7,16 +7,22 @@ import { collectionsOf, isRecord, STATE } from './state.js';
 
 /** Runs a hook on the `$decorate` context, the resource, its relation, its collections, and then its model. */
 export function dispatch(resource: Resource, name: string, args: unknown[]): void {
+  if (resource[STATE].runtime.api.heard.has(name)) runHooks(resource, name, args);
+}
+
+function runHooks(resource: Resource, name: string, args: unknown[]): void {
   const state = resource[STATE];
   const { api, blueprint } = state.runtime;
-  if (!api.heard.has(name)) return;
 
   const levels = new Set<Hooks | undefined>(api.decorations);
   const collections = isRecord(resource) ? collectionsOf(resource) : [];
   for (const { activity, scope } of [state, ...collections.map((collection) => collection[STATE])]) {
     levels.add(activity?.hooks).add(scope.hooks);
   }
-  for (const hooks of levels.add(blueprint.hooks)) hooks?.run(name, resource, args, api.report);
+  // What a hook does in turn is no part of the decorated work.
+  api.decorated([], () => {
+    for (const hooks of levels.add(blueprint.hooks)) hooks?.run(name, resource, args, api.report);
+  });
 }
 
 /** Runs a hook now or, during a merge, once all of the merge has succeeded. */

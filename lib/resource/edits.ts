@@ -17,19 +17,26 @@ export function markEdits(record: ModelRecord, discards: Discards = new Map()): 
   const attributes = Object.fromEntries(
     Object.entries(record).map(([name, value]) => [name, snapshot(value)]),
   );
-  const discard: Discard = { attributes, links: [] };
+  const discard: Discard = { record, attributes, links: [] };
   discards.set(state, discard);
   for (const link of state.runtime.links) discard.links[link.slot] = link.mark?.(record, discards);
   return discards;
 }
 
 /**
- * Takes out of a note the attributes that have changed since. Called as its request leaves: an earlier fetch in
+ * Takes out of the notes whatever has changed since. Called as its request leaves: an earlier fetch in
  * the queue may have given those edits up already, and the same edit made again is a new one.
  */
-export function narrowEdits(record: ModelRecord, discards: Discards | undefined): void {
-  const discard = discards?.get(record[STATE]);
-  if (discard) discard.attributes = commonPart(discard.attributes, { ...record }) as Data;
+export function narrowEdits(discards: Discards | undefined): void {
+  for (const [{ runtime }, discard] of discards ?? []) {
+    const { record, attributes, links } = discard;
+    discard.attributes = commonPart(attributes, { ...record }) as Data;
+    for (const link of runtime.links) {
+      const [noted, now] = [links[link.slot], link.mark?.(record, new Map())];
+      if (noted?.length !== now?.length || noted?.some((held, index) => held !== now?.[index]))
+        links[link.slot] = undefined;
+    }
+  }
 }
 
 function commonPart(noted: unknown, now: unknown): unknown {

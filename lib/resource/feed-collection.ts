@@ -30,7 +30,7 @@ export function feedCollection(
 
   const before = collection.slice();
   const members = new Members(collection, before, pathParamsOf(collection));
-  if (runtime.links.length > 0) members.offerTo(merge.graph);
+  if (runtime.links.length > 0) members.offerTo(merge.graph, rows);
   // A newer answer has said who belongs here, so this one may only add to what is known of them.
   const outdated = replaces && ticket < stamp;
   const arrived = new Array<ModelRecord>(rows.length);
@@ -44,7 +44,7 @@ export function feedCollection(
   for (const item of rows) {
     // A relation may list bare keys, whose rows come beside the data or not at all.
     const isBare = state.scope.owner !== undefined && isKey(item);
-    const row = isBare ? merge.graph.rowOf(runtime.model, item) : asRow(item, runtime);
+    const row = isBare ? merge.graph.anyRowOf(runtime.model, item) : asRow(item, runtime);
     const model = row ? modelOfRow(runtime.model, row) : runtime.model;
     const key = isBare ? item : row && model.inferKey(row);
     if (key !== undefined && timeline.hasDeletions) {

@@ -5,9 +5,18 @@ import { type Data, equal, getOwn, isPlain, kindOf } from '../values.js';
 import { dispatchSettled } from './dispatch.js';
 import { applyChanges, holdsDefault, vacate } from './edits.js';
 import { keyId, sameKey } from './keys.js';
-import type { LinkArrival } from './link.js';
-import type { Merge } from './merge.js';
-import { changedAny, isStale, type RecentSave, savesSince, sentAny, stillNews, withSaves } from './order.js';
+import type { Link, LinkArrival } from './link.js';
+import type { Merge, Saved } from './merge.js';
+import {
+  changedAny,
+  isStale,
+  isStillOpen,
+  type RecentSave,
+  savesSince,
+  stillNews,
+  withNewer,
+  withSaves,
+} from './order.js';
 import type { ModelRecord } from './record.js';
 import type { Runtime } from './runtime.js';
 import { type RecordState, STATE } from './state.js';
@@ -33,7 +42,7 @@ export function feedRecord(record: ModelRecord, given: Data, letter: string, mer
   const { base } = state;
   const discard = origin.discards?.get(state);
   const saves = saved ? undefined : savesSince(state, given, origin.ticket);
-  const row = saves ? withSaves(given, base, saves) : given;
+  const row = saves ? withSaves(given, base, saves) : saved ? withNewer(state, given, saved) : given;
   const stale = base !== undefined && isStale(state, base, row, origin.ticket);
   const thorough = saved !== undefined || discard !== undefined;
 
@@ -44,10 +53,19 @@ export function feedRecord(record: ModelRecord, given: Data, letter: string, mer
       state.base = row;
       reader.readInto(record, runtime.plan.root, row);
     } else {
-      const news = base && stale ? stillNews(row, base, saved?.sent) : row;
+      const news = base && stale ? stillNews(state, row, saved) : row;
       const after = base ? overlay(runtime.plan, base, news, origin.partial ?? saved?.inPart ?? false) : row;
       const { defaults } = state;
-      const arrival = { row, before: base, after, defaults, thorough, discard: discard?.attributes };
+      const unsendable = saved?.unsendable;
+      const arrival = {
+        row,
+        before: base,
+        after,
+        defaults,
+        thorough,
+        unsendable,
+        discard: discard?.attributes,
+      };
       state.base = after;
       applyChanges(record, reconcile(reader, arrival));
     }
@@ -87,7 +105,7 @@ function feedLinks(
   for (const link of runtime.links) {
     if (isMasked(link.rule.mask, record, letter)) continue;
     const stale =
-      (arrival.stale && !sentAny(saved?.sent, link.paths)) ||
+      (arrival.stale && !isLinkOpen(state, saved, arrival.row, link)) ||
       (saves !== undefined && changedAny(saves, link.paths));
     // A default gives way as an edit that was given up does.
     const mark = holdsDefault(record, link, before)
@@ -97,6 +115,11 @@ function feedLinks(
   }
   graph.depth--;
   graph.feedSideloads();
+}
+
+function isLinkOpen(state: RecordState, saved: Saved | undefined, row: Data, { paths }: Link): boolean {
+  const wires = paths.map(([wire = '']) => wire).filter((wire) => Object.hasOwn(row, wire));
+  return wires.some((wire) => isStillOpen(state, saved, row, wire));
 }
 
 /** Whether a row that is not outdated has another key than the record. */

@@ -20,6 +20,7 @@ export class Graph {
   /** The rows that a relation's own record has read. */
   private readonly owned = new Set<Data>();
   private isRepeating = false;
+  private main: { model: Model; rows: unknown[]; index?: Map<KeyId, Data> } | undefined = undefined;
 
   /** @param id The number of its merge. */
   constructor(
@@ -39,6 +40,21 @@ export class Graph {
     let rows = this.rows.get(model);
     if (!rows) this.rows.set(model, (rows = this.index(model)));
     return rows.get(keyId(key));
+  }
+
+  /** Takes the rows of the main data. */
+  offer(model: Model, rows: unknown[]): void {
+    this.main = { model, rows };
+  }
+
+  /** The row of a key, beside the data or in it: for a record that is one relation's own, and so reads it too. */
+  anyRowOf(model: Model, key: Key): Data | undefined {
+    const { main } = this;
+    const row = this.rowOf(model, key);
+    if (row || !model[RUNTIME].home.hasOwnKeys) return row;
+    const listed =
+      main?.model === model ? (main.index ??= indexRows(model, [main.rows])).get(keyId(key)) : undefined;
+    return listed ?? this.records.of(model).get(keyId(key))?.[STATE].base;
   }
 
   /** Whether a record has been given its side-loaded row. */
@@ -84,13 +100,20 @@ export class Graph {
         ? names.includes(foldName(owner)) || registered.get(owner) === model
         : (isModel(owner) ? owner : (owner as () => unknown)()) === model;
 
-    const index = new Map<KeyId, Data>();
-    for (const [owner, rows] of this.sideloads) {
-      for (const row of isFor(owner) ? rows : []) {
-        const key = isPlain(row) ? model.inferKey(row) : undefined;
-        if (key !== undefined) index.set(keyId(key), row as Data);
-      }
-    }
-    return index;
+    return indexRows(
+      model,
+      this.sideloads.map(([owner, rows]) => (isFor(owner) ? rows : [])),
+    );
   }
+}
+
+function indexRows(model: Model, lists: unknown[][]): Map<KeyId, Data> {
+  const index = new Map<KeyId, Data>();
+  for (const rows of lists) {
+    for (const row of rows) {
+      const key = isPlain(row) ? model.inferKey(row) : undefined;
+      if (key !== undefined) index.set(keyId(key), row as Data);
+    }
+  }
+  return index;
 }

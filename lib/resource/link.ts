@@ -5,6 +5,9 @@ import type { Discards, Merge } from './merge.js';
 import type { ModelRecord } from './record.js';
 import type { Rendering } from './rendering.js';
 
+/** What a link held at one moment, if that was known. */
+export type Mark = readonly unknown[] | undefined;
+
 /** A row's arrival, as a link sees it. */
 export interface LinkArrival {
   merge: Merge;
@@ -12,7 +15,7 @@ export interface LinkArrival {
   /** Whether newer data has already been applied to the record. */
   stale: boolean;
   /** What `mark` returned when the record's own `$fetch` was called. */
-  mark: unknown;
+  mark: Mark;
 }
 
 /** A value, and where it goes in a record's wire data. */
@@ -36,11 +39,13 @@ export interface Link {
   /** Takes in a row. Like any part of a merge it keeps edits, and notes how to undo what it changes. */
   feed(record: ModelRecord, arrival: LinkArrival): void;
   /** Says what it holds now, so that a `$fetch` can give up just the edits made until now. */
-  mark?(record: ModelRecord, discards: Discards): unknown;
+  mark?(record: ModelRecord, discards: Discards): Mark;
   /** Its part of the record's wire data. `inner` are the paths below it that a patch has chosen. */
   write?(record: ModelRecord, rendering: Rendering | undefined, inner: string[] | undefined): WireEntry[];
   /** What a copy of the record is given for it, if anything. */
   valueForCopy?(record: ModelRecord): unknown;
+  /** What `toJSON` has before it, under other names. */
+  jsonBefore?(record: ModelRecord): Data;
   /** Its part of `toJSON`, or `undefined`. */
   toJson(record: ModelRecord): unknown;
 }

@@ -2,10 +2,11 @@ import type { Params } from '../types/http.js';
 import type { Collection } from './collection.js';
 import type { Graph } from './graph.js';
 import { KeyIndex } from './key-index.js';
-import { type Key, keyId, sameKey } from './keys.js';
+import { type Key, keyId, type KeyId, sameKey } from './keys.js';
 import type { Model } from './model.js';
+import { subtypesOf } from './polymorphism.js';
 import type { ModelRecord } from './record.js';
-import { outerScope, RUNTIME, STATE } from './state.js';
+import { isHeldBy, outerScope, RUNTIME, STATE } from './state.js';
 
 /** Finds the records that the rows of one arrival at a collection belong to. */
 export class Members {
@@ -21,10 +22,12 @@ export class Members {
     this.records = place ? held.filter((record) => isAt(record, place)) : held;
   }
 
-  /** Lets the arrival's references find the records that are here, also before their own rows are read. */
-  offerTo(graph: Graph): void {
-    if (graph.depth === 0 && this.collection[STATE].runtime.home.hasOwnKeys)
-      addAll(graph.records, this.records);
+  /** Lets the arrival's relations find the records and the rows that are here, in any order. */
+  offerTo(graph: Graph, rows: unknown[]): void {
+    const { home, model } = this.collection[STATE].runtime;
+    if (graph.depth > 0 || !home.hasOwnKeys) return;
+    addAll(graph.records, this.records);
+    graph.offer(model, rows);
   }
 
   /** The record for a key: the collection's own, else the one that a reference has already made, else a new one. */
@@ -36,26 +39,46 @@ export class Members {
 
     const id = keyId(key);
     const own = (this.index ??= addAll(new KeyIndex(), this.records)).of(model);
-    if (!model[RUNTIME].home.hasOwnKeys) return own.get(id) ?? own.set(id, this.make(model, key));
+    const member = own.get(id) ?? this.ofOtherType(model, id, this.index);
+    if (!model[RUNTIME].home.hasOwnKeys) return member ?? own.set(id, this.make(model, key));
     const known = graph.records.of(model);
     const found = known.get(id);
-    if (graph.depth === 0) return known.set(id, own.get(id) ?? found ?? this.make(model, key));
+    if (!found) return known.set(id, member ?? this.make(model, key));
+    if (isHeldBy(found, this.collection)) return member ?? found;
 
-    // A row inside another belongs to that host alone, so it takes no record that already has a place.
-    const isFree = found !== undefined && found[STATE].holders.length === 0 && !found[STATE].base;
-    const record = own.get(id) ?? own.set(id, isFree ? found : this.make(model, key));
-    return found ? record : known.set(id, record);
+    // A row takes the record that references share, unless a collection has it. One inside another row belongs
+    // to that host alone, so it takes only a record that nothing has filled.
+    const { holders, base } = found[STATE];
+    const isFree = holders.length === 0 && (graph.depth === 0 || !base);
+    const record = member ?? own.set(id, isFree ? this.settle(found) : this.make(model, key));
+    return graph.depth === 0 ? known.set(id, record) : record;
+  }
+
+  /** A row without a type is of whichever record has its key, and one with a type may be of a record that had none. */
+  private ofOtherType(model: Model, id: KeyId, index: KeyIndex): ModelRecord | undefined {
+    const { runtime } = this.collection[STATE];
+    if (!runtime.settings.subtypes) return undefined;
+    for (const other of model === runtime.model ? subtypesOf(runtime).values() : [runtime.model]) {
+      const record = index.of(other).get(id);
+      if (record?.$type === other) return record;
+    }
+    return undefined;
   }
 
   private make(model: Model, key: Key | undefined): ModelRecord {
     const { collection, place } = this;
-    const isOwnType = model === collection.$type;
-    const record = (isOwnType ? collection : model).$new(key);
+    const record = model === collection.$type ? collection.$new(key) : this.settle(model.$new(key));
     // The collection may go on to another place, but the record stays where it was found.
     if (place) record[STATE].active.pathParams = place;
-    if (isOwnType) return record;
-    record[STATE].scope = collection;
-    outerScope(collection).adopt?.(record);
+    return record;
+  }
+
+  /** Makes the collection the scope of a record that was made elsewhere in this arrival. */
+  private settle(record: ModelRecord): ModelRecord {
+    const state = record[STATE];
+    if (state.guardedIn !== state.runtime.api.merge?.id) return record;
+    state.scope = this.collection;
+    outerScope(this.collection).adopt?.(record);
     return record;
   }
 }

@@ -4,13 +4,15 @@ import type { Data } from '../values.js';
 import type { ApiContext } from './api-context.js';
 import { Graph } from './graph.js';
 import type { KeyIndex } from './key-index.js';
+import type { Mark } from './link.js';
 import type { ModelRecord } from './record.js';
 import { type RecordState, STATE } from './state.js';
 
 /** What a record's own `$fetch` gives up: its attributes and relations as they were at the call. */
 export interface Discard {
+  record: ModelRecord;
   attributes: Data;
-  links: unknown[];
+  links: Mark[];
 }
 
 /** What a `$fetch` gives up of each record that it concerns. */
@@ -23,6 +25,12 @@ export interface Saved {
   inPart: ReadonlySet<string>;
   isPatch: boolean;
   creates: boolean;
+  /** What the server had confirmed when the request was written. */
+  baseAtStart: Data | undefined;
+  /** The values that no save can send. The answer may replace them. */
+  unsendable: Data;
+  /** The row with the highest version that came while the request was in flight. */
+  newer: Data | undefined;
 }
 
 /** The request that some data answers. */

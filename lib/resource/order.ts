@@ -1,6 +1,7 @@
 import type { Path } from '../serializer/paths.js';
 import { rebase } from '../serializer/reconcile.js';
 import { type Data, equal, getOwn, setOwn } from '../values.js';
+import type { Saved } from './merge.js';
 import type { RecordState } from './state.js';
 
 /** A save that a read may overlap. One that left before `at` may have been answered with it or without it. */
@@ -9,6 +10,8 @@ export interface RecentSave {
   at: number;
   /** The wire keys that it changed, each with the value that it replaced. */
   replaced: Map<string, unknown>;
+  /** While it is in flight: the latest row whose version was higher than the record's. */
+  newer?: Data;
 }
 
 /** Whether a row is older than what the record has: by version if both have one, else by when it was asked for. */
@@ -32,22 +35,41 @@ function compareVersions(a: unknown, b: unknown): number {
   return rank(a) < rank(b) ? -1 : Number(rank(a) > rank(b));
 }
 
-/** What an older row can still tell: keys that nothing has told yet, and what became of those its save sent. */
-export function stillNews(row: Data, base: Data, sent: ReadonlySet<string> | undefined): Data {
-  const isNews = (wire: string): boolean => !Object.hasOwn(base, wire) || sent?.has(wire) === true;
+/** Whether a save's answer speaks for a key though a later read came first: it sent the key, or the read told nothing new. */
+export function isStillOpen(state: RecordState, saved: Saved | undefined, row: Data, wire: string): boolean {
+  const { base = {} } = state;
+  if (!saved) return false;
+  if (saved.sent.has(wire)) return true;
+  return versionOrder(state, base, row) >= 0 && equal(getOwn(saved.baseAtStart, wire), getOwn(base, wire));
+}
+
+/** What an older row can still tell: keys that nothing has told yet, and what its save has left open. */
+export function stillNews(state: RecordState, row: Data, saved: Saved | undefined): Data {
+  const isNews = (wire: string): boolean =>
+    getOwn(state.base, wire) === undefined || isStillOpen(state, saved, row, wire);
   return Object.fromEntries(Object.entries(row).filter(([wire]) => isNews(wire)));
+}
+
+/** A save's answer, under a row of a higher version that had to wait for it. */
+export function withNewer(state: RecordState, answer: Data, { newer }: Saved): Data {
+  return newer && versionOrder(state, answer, newer) > 0 ? { ...answer, ...newer } : answer;
 }
 
 const since = (saves: RecentSave[], ticket: number): RecentSave[] => saves.filter(({ at }) => at > ticket);
 
 /**
- * Keeps other answers away from the keys that a save is changing, until the function that it returns is called.
+ * Keeps other answers away from the keys that a save is changing, until `forgetSending`.
  * One that showed the sent value early would make a later edit back to the old value look like none.
  */
-export function noteSending({ active }: RecordState, wires: string[]): () => void {
+export function noteSending({ active }: RecordState, wires: string[]): RecentSave {
   const save = { at: Infinity, replaced: new Map(wires.map((wire) => [wire, undefined])) };
   active.saves = [...(active.saves ?? []), save];
-  return () => void (active.saves = active.saves?.filter((other) => other !== save));
+  return save;
+}
+
+/** Says that a save is no longer in flight. */
+export function forgetSending({ active }: RecordState, save: RecentSave): void {
+  active.saves = active.saves?.filter((other) => other !== save);
 }
 
 /** Notes what a save and its answer changed, for as long as a read that overlaps it can still be answered. */
@@ -63,7 +85,9 @@ export function savesSince(state: RecordState, row: Data, ticket: number): Recen
   const { activity, base, runtime } = state;
   if (!activity?.saves || !base) return undefined;
   const { timeline } = runtime.api;
-  const saves = since(activity.saves, versionOrder(state, base, row) > 0 ? timeline.now() : ticket);
+  const isNewer = versionOrder(state, base, row) > 0;
+  const saves = since(activity.saves, isNewer ? timeline.now() : ticket);
+  if (isNewer) for (const save of saves) save.newer = row;
   if (since(activity.saves, Math.min(ticket, timeline.oldest)).length === 0) activity.saves = undefined;
   return saves.length > 0 ? saves : undefined;
 }
@@ -86,10 +110,4 @@ export function withSaves(row: Data, base: Data | undefined, saves: RecentSave[]
 /** Whether some save changed what is at one of the wire paths. */
 export function changedAny(saves: RecentSave[], paths: readonly Path[]): boolean {
   return saves.some(({ replaced }) => paths.some(([wire = '']) => replaced.has(wire)));
-}
-
-/** Whether a save sent what is at one of the wire paths. */
-export function sentAny(sent: ReadonlySet<string> | undefined, paths: readonly Path[]): boolean {
-  for (const path of paths) if (sent?.has(path[0] as string)) return true;
-  return false;
 }

@@ -36,6 +36,8 @@ export class Step {
   finished = false;
   /** Its own work is over, and it waits only for the steps that it added. */
   draining = false;
+  /** It has added steps of its own. */
+  hasChildren = false;
   /** Its parent has let the queue go on without it. */
   loose = false;
   /** It has dealt with its own failure, which still is its outcome. */
@@ -54,6 +56,7 @@ export class Step {
     readonly task: Task,
     readonly parent: Step | undefined,
   ) {
+    if (parent) parent.hasChildren = true;
     this.background = task.background ?? parent?.background ?? false;
   }
 

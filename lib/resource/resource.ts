@@ -161,10 +161,11 @@ export class Resource {
       try {
         const response = await send(this, 'send', step.signal, prepare);
         await holding;
-        return response;
+        // Without a value, the step ends after the actions that its callback began, and as they do.
+        return step.hasChildren ? undefined : response;
       } catch (error) {
         if (!failed || step.finished) throw error;
-        failed.call(this, active.response ?? noAnswer(), error);
+        await actionsOf(this).within(step, () => failed.call(this, active.response ?? noAnswer(), error));
         step.handled = true;
         throw error;
       }

@@ -17,6 +17,8 @@ export interface Arrival {
   thorough: boolean;
   /** The attributes as they were when their edits were given up. Edits made since then stay. */
   discard: Data | undefined;
+  /** The same for some attributes alone: those that a save could not send. */
+  unsendable: Data | undefined;
 }
 
 /**
@@ -70,7 +72,7 @@ export function overlay({ root }: Plan, base: Data, row: Data, partial: boolean 
 /** Works out what an arrival changes: the new value of each attribute that gets one. Edits are left standing. */
 export function reconcile(reader: Reader, arrival: Arrival): [name: string, value: unknown][] {
   const { plan, record } = reader;
-  const { row, before, after, defaults, thorough, discard } = arrival;
+  const { row, before, after, defaults, thorough, discard, unsendable } = arrival;
   const earlier = before && plan.root.layoutOf(before).byName;
   const changes: [string, unknown][] = [];
   let names: Map<string, string> | undefined;
@@ -92,7 +94,8 @@ export function reconcile(reader: Reader, arrival: Arrival): [name: string, valu
 
     let next = reader.read(field, raw);
     if (!unread) {
-      const mine = discard ? rebase(getOwn(discard, name), current, next) : current;
+      const givenUp = discard ?? (getOwn(unsendable, name) === undefined ? undefined : unsendable);
+      const mine = givenUp ? rebase(getOwn(givenUp, name), current, next) : current;
       const was = known ? reader.recall(field, confirmed) : getOwn(defaults, name);
       const onlyLooksEdited =
         known && !equal(mine, was) && new Writer(plan, record, 'U').writesAs(field, mine, confirmed);

@@ -66,9 +66,23 @@ describe('graphs may have cycles', () => {
     const users = User.$collection().$decode([{ id: 1 }, { id: 2 }, { id: 3, bossId: 9 }]);
     users.$reset().$decode([{ id: 1, bossId: 2 }, { id: 2 }, { id: 3, bossId: 9 }, { id: 4, bossId: 9 }]);
     expect([users[0].boss, users[3].boss]).to.have.ordered.members([users[1], users[2].boss]);
+    const [first, second] = User.$collection().$decode([{ id: 1, boss: { id: 2, n: 1 } }, { id: 2 }]);
+    expect(first.boss).to.equal(second);
     Bike.mix({ riders: { hasMany: User }, seller: { belongsTo: User } });
     const bike = Bike.$buildRaw({ ownerId: 1, sellerId: 2, riders: [{ id: 1 }, { id: 2 }] });
     expect([bike.owner, bike.seller]).to.have.ordered.members([...bike.riders]);
+  });
+
+  it('fills a nested relation given as keys from the rows of the same answer', () => {
+    User.mix({ team: { hasMany: User } });
+    const users = User.$collection().$decode([
+      { id: 2, n: 'a', bossId: 3 },
+      { id: 1, team: [2, 3] },
+      { id: 3, n: 'b', team: [1] },
+    ]);
+    expect(users[1].team.map(({ n }) => n)).to.eql(['a', 'b']);
+    expect(users.map(({ $scope }) => $scope)).to.have.ordered.members([users, users, users]);
+    expect(User.$buildRaw({ id: 1, n: 'self', team: [1] }).team[0].n).to.equal('self');
   });
 
   it('names the path of a cycle in plain data, and takes an object that merely occurs twice', async () => {

@@ -91,12 +91,15 @@ describe('newer data is never overwritten by older', () => {
   }
 
   it('keeps an edit that is made again between two fetches', async () => {
-    const bike = Object.assign(Bike.$buildRaw({ id: 1, done: false }), { done: true });
+    const row = { id: 1, done: false, ownerId: 1, line: { n: 1 } };
+    const bike = Bike.mix({ line: { nests: api.model() } }).$buildRaw(row);
+    const edit = () => (Object.assign(bike, { done: true, owner: 2 }).line.n = 2);
+    edit();
     const first = await inFlight(() => bike.$fetch().$fetch());
-    const second = await inFlight(() => first.answer({ id: 1, done: false }));
-    bike.done = true;
-    second.answer({ id: 1, done: false });
-    expect((await bike).done).to.equal(true);
+    const second = await inFlight(() => first.answer(row));
+    edit();
+    second.answer(row);
+    expect((await bike).$encode()).to.eql({ id: 1, done: true, ownerId: 2, line: { n: 2 } });
   });
 
   it('discards no edit for a find, a resolve or a list', async () => {
@@ -154,6 +157,38 @@ describe('newer data is never overwritten by older', () => {
     const answer = { id: 1, ownerId: 5, lines: [{ id: 7, n: 1 }] };
     save.answer(answer);
     expect((await bikes[0]).$encode()).to.eql(answer);
+  });
+
+  it('counts what a hook renamed as sent', async () => {
+    server.on('PUT /bikes/1', { id: 1, parts: [{ id: 7 }] });
+    const bike = Bike.$buildRaw({ id: 1, parts: [] }).$on('before-render', (raw) => {
+      raw.parts_attributes = raw.parts;
+      delete raw.parts;
+    });
+    expect((await bike.$update({ parts: [{}] })).parts).to.eql([{ id: 7 }]);
+  });
+
+  it("takes what a save's answer adds, unless a later read has told something new", async () => {
+    const bikes = Bike.$collection().$decode([{ id: 1, x: 0, total: 0, other: 0 }]);
+    const save = await inFlight(() => Object.assign(bikes[0], { x: 1 }).$save(['x']));
+    (await inFlight(() => bikes.$refresh())).answer([{ id: 1, x: 0, total: 0, other: 5 }]);
+    await bikes;
+    save.answer({ id: 1, x: 1, total: 1, other: 0 });
+    expect(data(await bikes[0])).to.eql({ id: 1, x: 1, total: 1, other: 5 });
+  });
+
+  it('ends at a higher version that came during a save', async () => {
+    const bike = Bike.mix({ $config: { versionKey: 'v' } }).$buildRaw({ id: 1, x: 0, ownerId: 0, v: 1 });
+    const save = await inFlight(() => bike.$update({ x: 1, owner: 1 }));
+    bike.$decode({ id: 1, x: 5, ownerId: 5, v: 3 });
+    save.answer({ id: 1, x: 1, ownerId: 1, v: 2 });
+    expect((await bike).$encode()).to.eql({ id: 1, x: 5, ownerId: 5, v: 3 });
+  });
+
+  it("takes the server's value for what no save can send", async () => {
+    server.on('POST /bikes', { id: 2, later: 0 });
+    const bike = await Bike.mix({ id: { mask: 'CU' }, later: { mask: 'C' } }).$create({ id: 1, later: 1 });
+    expect(data(bike)).to.eql({ id: 2, later: 1 });
   });
 
   it('keeps what a hook took out of the body as an edit', async () => {

@@ -29,7 +29,7 @@ describe('one record is one record', () => {
       ['/bikes/007', '007'],
     ]) {
       server.on('POST /bikes', undefined, 201, { location });
-      expect((await Bike.$create()).$pk).to.equal(key);
+      expect(await Bike.$create()).to.include({ $pk: key, id: key });
     }
   });
 

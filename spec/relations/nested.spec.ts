@@ -63,6 +63,15 @@ describe('hasMany', () => {
     expect(() => (bike.allParts = [3])).to.throw('takes records, or objects of attributes');
   });
 
+  it('knows the records again that a hook sent inside their host', async () => {
+    server.on('POST /bikes', { id: 1, allParts: [{ id: 7, n: 1 }] });
+    const bike = bikeWith().$build({ allParts: [{ n: 1 }, { n: 2 }] });
+    const parts = [...bike.allParts];
+    await bike.$on('before-render', (raw) => (raw.allParts = [parts[0].$encode()])).$save();
+    expect([...bike.allParts]).to.have.ordered.members(parts);
+    expect(pluck(parts, '$pk')).to.eql([7, undefined]);
+  });
+
   describe('inverseOf', () => {
     it('points back at the host, and is never sent', () => {
       const bike = bikeWith({ inverseOf: 'bike' }).$buildRaw({

@@ -75,6 +75,16 @@ describe('polymorphism', () => {
       expect(vehicle.wheels).to.equal(4);
     });
 
+    it('keeps one record for a key whose rows name a type only at times', () => {
+      const vehicles = Vehicle.$collection().$decode([{ id: 2 }]);
+      const [car] = vehicles;
+      vehicles
+        .$decode([{ id: 2, type: 'car' }])
+        .$reset()
+        .$decode([{ id: 2, n: 1 }]);
+      expect([vehicles.length, vehicles[0] === car, car.wheels, car.n]).to.eql([1, true, 4, 1]);
+    });
+
     it('turns it back if the answer is bad', () => {
       const vehicle = Vehicle.$new(1);
       expect(() => vehicle.$unwrap({ type: 'bike', makerId: true })).to.throw('expected a key');
@@ -133,6 +143,14 @@ describe('polymorphism', () => {
       expect(loaded.$extend({ subjectId: null }).subject).to.equal(null);
       expect(() => Note.$build({ subjectId: 6 }).$encode()).to.throw('has a key but no type');
       expect(() => Note.$build({ subjectType: 'Shop' })).to.throw('takes the type User or Bike');
+    });
+
+    it('has the type in its JSON, from which it can be built again', () => {
+      const json = Note.$buildRaw({ subjectId: 5, subjectType: 'User' }).toJSON();
+      expect([json, Note.$build(json).subject.$url()]).to.eql([
+        { subjectType: 'User', subject: 5 },
+        '/users/5',
+      ]);
     });
 
     it('finds the type in inline data', () => {

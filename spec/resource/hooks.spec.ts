@@ -89,6 +89,16 @@ describe('hooks', () => {
     ]);
   });
 
+  it('of a context do not reach what hooks and prefetching do', async () => {
+    server.on('GET /bikes/5', { id: 5, twinId: 1 });
+    Bike.mix({ twin: { belongsTo: Bike, prefetch: true } });
+    let log;
+    const bike = Bike.$new(5).$on('after-fetch', () => (log = Bike.$create()));
+    await bike.$decorate({ 'before-request': (request) => (request.params.mine = 1) }, () => bike.$fetch());
+    await Promise.all([log, bike.twin]);
+    expect(server.lines).to.have.members(['GET /bikes/5?mine=1', 'GET /bikes/1', 'POST /bikes']);
+  });
+
   it('may change every part of the request', async () => {
     const bike = Bike.$new(1).$on('before-request', (request) => {
       Object.assign(request, { method: 'POST', url: `${request.url}.json`, data: { wrapped: request.data } });

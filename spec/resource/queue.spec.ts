@@ -240,6 +240,18 @@ describe('the action queue', () => {
       expect([bike.brand, bike.$status]).to.eql(['Trek', 'ok']);
     });
 
+    it('ends as the actions that its callbacks begin do', async () => {
+      const bike = await Bike.$new(1).$send({ method: 'POST' }, function () {
+        return this.$fetch();
+      });
+      expect(bike.brand).to.equal('Trek');
+      server.on('POST /bikes/2', {}, 409);
+      const failing = Bike.$new(2).$send({ method: 'POST' }, undefined, async function () {
+        await this.$fetch();
+      });
+      expect((await failureOf(failing)).status).to.equal(404);
+    });
+
     it('waits for an async callback', async () => {
       let done = false;
       await Bike.$new(1).$send({}, async () => (done = await sleep(5, true)));
