@@ -40,12 +40,17 @@ export class KeyMap {
 /** Records by model and key. */
 export class KeyIndex {
   private readonly byModel = new Map<Runtime, KeyMap>();
+  /** The rows of a list ask for one model again and again. */
+  private lastModel: Model | undefined = undefined;
+  private lastRecords: KeyMap | undefined = undefined;
 
   /** The records of one model, and of the subtypes that share its URL. */
   of(model: Model): KeyMap {
+    if (model === this.lastModel) return this.lastRecords as KeyMap;
     const { home } = model[RUNTIME];
     let records = this.byModel.get(home);
     if (!records) this.byModel.set(home, (records = new KeyMap()));
-    return records;
+    this.lastModel = model;
+    return (this.lastRecords = records);
   }
 }

@@ -39,7 +39,8 @@ export class Members {
 
     const id = keyId(key);
     const own = (this.index ??= addAll(new KeyIndex(), this.records)).of(model);
-    const member = own.get(id) ?? this.ofOtherType(model, id, this.index);
+    const member =
+      own.get(id) ?? (this.records.length > 0 ? this.ofOtherType(model, id, this.index) : undefined);
     if (!model[RUNTIME].home.hasOwnKeys) return member ?? own.set(id, this.make(model, key));
     const known = graph.records.of(model);
     const found = known.get(id);

@@ -37,8 +37,8 @@ function readUtcInstant(text: string): Date | undefined {
 /** Counts years from March, so that a leap day is the last of its year and the months follow one formula. */
 function daysSince1970(year: number, month: number, day: number): number {
   const years = month > 2 ? year : year - 1;
-  const leapDays = Math.floor(years / 4) - Math.floor(years / 100) + Math.floor(years / 400);
-  return years * 365 + leapDays + Math.floor((153 * ((month + 9) % 12) + 2) / 5) + day - 719_469;
+  const leapDays = ((years / 4) | 0) - ((years / 100) | 0) + ((years / 400) | 0);
+  return years * 365 + leapDays + (((153 * ((month + 9) % 12) + 2) / 5) | 0) + day - 719_469;
 }
 
 /** Whether text that starts with a day names one that its month lacks, such as 30 February. */
