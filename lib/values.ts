@@ -109,12 +109,7 @@ export function equal(a: unknown, b: unknown): boolean {
     const other = (b as Data)[key];
     // What is inherited is never text, a number or a boolean, so most keys need no check of their own.
     const isScalar = typeof other === 'string' || typeof other === 'number' || typeof other === 'boolean';
-    if (
-      isScalar
-        ? a[key] !== other && !Object.is(a[key], other)
-        : !Object.hasOwn(b, key) || !equal(a[key], other)
-    )
-      return false;
+    if (!(isScalar || Object.hasOwn(b, key)) || !equal(a[key], other)) return false;
     unmatched++;
   }
   for (const _ in b) unmatched--;

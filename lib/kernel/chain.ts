@@ -10,7 +10,7 @@ export interface Bundle {
 }
 
 /** Whether a value is a mixin or a model. */
-export function isBundle(value: unknown): value is Bundle {
+function isBundle(value: unknown): value is Bundle {
   return isArray((value as Partial<Bundle> | null | undefined)?.[PARTS]);
 }
 

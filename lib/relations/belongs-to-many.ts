@@ -1,6 +1,6 @@
 import pluralize from 'pluralize';
 import { keyAsJson } from '../resource/attributes.js';
-import { isKey, type Key, keyId, type KeyId } from '../resource/keys.js';
+import { byKey, isKey, type Key, keyId, type KeyId } from '../resource/keys.js';
 import type { LinkArrival, WireEntry } from '../resource/link.js';
 import type { Merge } from '../resource/merge.js';
 import type { ModelRecord } from '../resource/record.js';
@@ -23,15 +23,6 @@ function sameList(a: readonly unknown[], b: readonly unknown[] | undefined): boo
   const same = (item: unknown, other: unknown): boolean =>
     item === other || (isRecord(item) && isRecord(other) && sameRecord(item, other));
   return a.length === b?.length && a.every((item, index) => same(item, b[index]));
-}
-
-function byKey<T>(items: readonly T[], keyOf: (item: T) => Key | undefined): Map<KeyId, T> {
-  const index = new Map<KeyId, T>();
-  for (const item of items) {
-    const key = keyOf(item);
-    if (key !== undefined) index.set(keyId(key), item);
-  }
-  return index;
 }
 
 const keyOfItem = (item: unknown): Key | undefined =>

@@ -7,7 +7,8 @@ import { feedRow } from '../resource/polymorphism.js';
 import type { ModelRecord } from '../resource/record.js';
 import { RUNTIME, type Scope, STATE } from '../resource/state.js';
 import { getAt } from '../serializer/paths.js';
-import { equal, getOwn, isArray, isPlain } from '../values.js';
+import { isArray, isPlain } from '../values.js';
+import { completes } from './match-rows.js';
 import { Nested } from './nested.js';
 import type { Declaration } from './relation.js';
 
@@ -86,8 +87,8 @@ function claimCreated(collection: Collection, rows: unknown[]): void {
     rows.filter(isPlain).filter((row) => !held.has(keyId(collection.$type.inferKey(row) ?? ''))),
   );
   for (const record of unsaved) {
-    const data = Object.entries(record.$encode());
-    const row = [...fresh].find((other) => data.every(([wire, value]) => equal(getOwn(other, wire), value)));
+    const data = record.$encode();
+    const row = [...fresh].find((other) => completes(other, data));
     if (row && fresh.delete(row)) feedRow(record, row);
   }
 }

@@ -11,9 +11,9 @@ const REACH = 64;
 const signOf = (key: Key | undefined, row: Data | undefined): string =>
   key === undefined ? stringifyJson(row ?? null) : `#${keyId(key)}`;
 
-/** Whether a row has all that a record had, as it does when the server has only added a key and the like. */
-function completes(row: Data, record: ModelRecord): boolean {
-  return Object.entries(record[STATE].base ?? {}).every(([wire, value]) => equal(getOwn(row, wire), value));
+/** Whether a row has all of `data`, as it does when the server has only added a key and the like. */
+export function completes(row: Data, data: Data = {}): boolean {
+  return Object.entries(data).every(([wire, value]) => equal(getOwn(row, wire), value));
 }
 
 /** The record that each row was before, if it was any: known by key, else by content, else by place. */
@@ -36,7 +36,7 @@ export function matchRows(model: Model, rows: Data[], earlier: ModelRecord[]): (
   pass((row) => {
     let tried = 0;
     for (const record of left) {
-      if (completes(row, record)) return record;
+      if (completes(row, record[STATE].base)) return record;
       if (++tried === REACH) break;
     }
     return undefined;

@@ -156,8 +156,7 @@ function recordFor(
   graph: Graph,
 ): ModelRecord {
   // A nested model's key says which record is meant only if a side-load has it.
-  const isShared =
-    key !== undefined && (base[RUNTIME].home.hasOwnKeys || graph.rowOf(base, key) !== undefined);
+  const isShared = key !== undefined && (base[RUNTIME].hasOwnKeys || graph.rowOf(base, key) !== undefined);
   const known = isShared ? graph.records.of(model) : undefined;
   const id = keyId(key ?? '');
   const found = known?.get(id);

@@ -3,7 +3,7 @@ import { deleteAt, getAt, type Path, valuesAt, withValueAt } from '../serializer
 import { fieldsIn } from '../serializer/reconcile.js';
 import { isMasked } from '../serializer/rules.js';
 import { copy, type Data, equal, getOwn, setOwn, snapshot } from '../values.js';
-import { applyChanges } from './edits.js';
+import { applyChanges, uneditedFields } from './edits.js';
 import type { WireEntry } from './link.js';
 import type { Merge } from './merge.js';
 import { forgetSending, noteSave, noteSending, type RecentSave } from './order.js';
@@ -56,9 +56,10 @@ function confirmation(
   const fields = state.base ? fieldsIn(plan, state.base) : [];
   const deleted = fields.filter(({ name, path }) => !only && !path && getOwn(record, name) === undefined);
   // Where two attributes show one wire value, the unedited one must follow, or it would look like an edit.
-  const followers = (plan.hasMaps ? fields : [])
-    .filter((field) => equal(getOwn(record, field.name), reader.recall(field, wireValue(field, state.base))))
-    .map((field) => ({ field, value: snapshot(getOwn(record, field.name)) }));
+  const followers = (plan.hasMaps ? uneditedFields(record) : []).map((field) => ({
+    field,
+    value: snapshot(getOwn(record, field.name)),
+  }));
 
   return (merge) => {
     merge.guard(record);

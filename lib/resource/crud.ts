@@ -12,7 +12,7 @@ import { Rendering } from './rendering.js';
 import { type Exchange, newRequest } from './send.js';
 import { collectionsOf, isCollection, STATE } from './state.js';
 
-type Written = Required<Pick<Exchange, 'accept' | 'end'>> & { data: unknown };
+type SaveBody = Required<Pick<Exchange, 'accept' | 'end'>> & { data: unknown };
 
 /** The body of an answer to a read, which must have one. */
 function bodyOf(response: ApiResponse): unknown {
@@ -82,7 +82,7 @@ function render(
   record: ModelRecord,
   mask: string | readonly string[],
   around?: (readAnswer: () => void) => void,
-): Written {
+): SaveBody {
   const { runtime } = record[STATE];
   const rendering = new Rendering();
   return {

@@ -1,4 +1,5 @@
 import { Reader, wireValue } from '../serializer/decode.js';
+import type { Field } from '../serializer/level.js';
 import { getAt } from '../serializer/paths.js';
 import { fieldsIn } from '../serializer/reconcile.js';
 import { type Data, equal, getOwn, isPlain, snapshot } from '../values.js';
@@ -54,19 +55,20 @@ export function applyChanges(record: ModelRecord, changes: [name: string, value:
   }
 }
 
-/** The names of the attributes that are as the server last confirmed them, each with its wire value in `row`. */
-function confirmedNames(record: ModelRecord, row: Data): [name: string, value: unknown][] {
-  const { base = {}, runtime } = record[STATE];
+/** The fields whose attributes are as the server last confirmed them. */
+export function uneditedFields(record: ModelRecord): Field[] {
+  const { base, runtime } = record[STATE];
+  if (!base) return [];
   const reader = new Reader(runtime.plan, record);
-  return fieldsIn(runtime.plan, base)
-    .filter((field) => equal(getOwn(record, field.name), reader.recall(field, wireValue(field, base))))
-    .map((field) => [field.name, wireValue(field, row)]);
+  return fieldsIn(runtime.plan, base).filter((field) =>
+    equal(getOwn(record, field.name), reader.recall(field, wireValue(field, base))),
+  );
 }
 
 /** Whether the program has changed any of a record's own attributes. */
 export function hasEdits(record: ModelRecord): boolean {
   const { defaults } = record[STATE];
-  const confirmed = new Map(confirmedNames(record, {}));
+  const confirmed = new Set(uneditedFields(record).map(({ name }) => name));
   return Object.keys(record).some(
     (name) => !confirmed.has(name) && !equal(record[name], getOwn(defaults, name)),
   );
@@ -78,7 +80,8 @@ export function forgetAllBut(record: ModelRecord, row: Data, merge: Merge): void
   const { base } = state;
   if (!base || Object.keys(base).every((wire) => Object.hasOwn(row, wire))) return;
   merge.guard(record);
-  for (const [name, value] of confirmedNames(record, row)) if (value === undefined) delete record[name];
+  for (const field of uneditedFields(record))
+    if (wireValue(field, row) === undefined) delete record[field.name];
   state.base = Object.fromEntries(Object.entries(base).filter(([wire]) => Object.hasOwn(row, wire)));
 }
 

@@ -98,7 +98,7 @@ function feedLinks(
   const { graph, origin } = arrival.merge;
   const [saved, discard] = [origin.saved?.get(state), origin.discards?.get(state)];
   // A related row may point back here.
-  if (graph.depth === 0 && pk !== undefined && runtime.home.hasOwnKeys)
+  if (graph.depth === 0 && pk !== undefined && runtime.hasOwnKeys)
     graph.records.of(runtime.model).set(keyId(pk), record);
 
   graph.depth++;

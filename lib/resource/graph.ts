@@ -1,6 +1,6 @@
 import { type Data, isPlain } from '../values.js';
 import { KeyIndex } from './key-index.js';
-import { type Key, keyId, type KeyId } from './keys.js';
+import { byKey, type Key, keyId, type KeyId } from './keys.js';
 import type { Model } from './model.js';
 import { feedRow, subtypesOf } from './polymorphism.js';
 import type { ModelRecord } from './record.js';
@@ -51,9 +51,9 @@ export class Graph {
   anyRowOf(model: Model, key: Key): Data | undefined {
     const { main } = this;
     const row = this.rowOf(model, key);
-    if (row || !model[RUNTIME].home.hasOwnKeys) return row;
+    if (row || !model[RUNTIME].hasOwnKeys) return row;
     const listed =
-      main?.model === model ? (main.index ??= indexRows(model, [main.rows])).get(keyId(key)) : undefined;
+      main?.model === model ? (main.index ??= indexRows(model, main.rows)).get(keyId(key)) : undefined;
     return listed ?? this.records.of(model).get(keyId(key))?.[STATE].base;
   }
 
@@ -102,18 +102,11 @@ export class Graph {
 
     return indexRows(
       model,
-      this.sideloads.map(([owner, rows]) => (isFor(owner) ? rows : [])),
+      this.sideloads.flatMap(([owner, rows]) => (isFor(owner) ? rows : [])),
     );
   }
 }
 
-function indexRows(model: Model, lists: unknown[][]): Map<KeyId, Data> {
-  const index = new Map<KeyId, Data>();
-  for (const rows of lists) {
-    for (const row of rows) {
-      const key = isPlain(row) ? model.inferKey(row) : undefined;
-      if (key !== undefined) index.set(keyId(key), row as Data);
-    }
-  }
-  return index;
+function indexRows(model: Model, rows: unknown[]): Map<KeyId, Data> {
+  return byKey(rows.filter(isPlain), (row) => model.inferKey(row));
 }

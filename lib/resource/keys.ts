@@ -31,6 +31,16 @@ export function sameKey(a: Key | undefined, b: Key | undefined): boolean {
   return a === b || (a !== undefined && b !== undefined && keyId(a) === keyId(b));
 }
 
+/** Items by key. Those without one are left out, and of two with one key the later stays. */
+export function byKey<T>(items: readonly T[], keyOf: (item: T) => Key | undefined): Map<KeyId, T> {
+  const index = new Map<KeyId, T>();
+  for (const item of items) {
+    const key = keyOf(item);
+    if (key !== undefined) index.set(keyId(key), item);
+  }
+  return index;
+}
+
 const partsOf = (row: Data, wires: readonly string[]): unknown[] => wires.map((wire) => row[wire]);
 
 /** One model's keys: how they are read from rows, and written to and read from URLs. */

@@ -24,8 +24,8 @@ export class Members {
 
   /** Lets the arrival's relations find the records and the rows that are here, in any order. */
   offerTo(graph: Graph, rows: unknown[]): void {
-    const { home, model } = this.collection[STATE].runtime;
-    if (graph.depth > 0 || !home.hasOwnKeys) return;
+    const { hasOwnKeys, model } = this.collection[STATE].runtime;
+    if (graph.depth > 0 || !hasOwnKeys) return;
     addAll(graph.records, this.records);
     graph.offer(model, rows);
   }
@@ -41,7 +41,7 @@ export class Members {
     const own = (this.index ??= addAll(new KeyIndex(), this.records)).of(model);
     const member =
       own.get(id) ?? (this.records.length > 0 ? this.ofOtherType(model, id, this.index) : undefined);
-    if (!model[RUNTIME].home.hasOwnKeys) return member ?? own.set(id, this.make(model, key));
+    if (!model[RUNTIME].hasOwnKeys) return member ?? own.set(id, this.make(model, key));
     const known = graph.records.of(model);
     const found = known.get(id);
     if (!found) return known.set(id, member ?? this.make(model, key));

@@ -40,7 +40,7 @@ export function renderRecord(record: ModelRecord, mask: EncodeMask): Data {
     const entries = changesIn(out, writer.partial).map(([path, value]): WireEntry => [path, copy(value)]);
     awaitConfirmation(rendering, record, { out, entries, letter, only: paths });
   }
-  if (runtime.api.heard.has('before-render')) dispatch(record, 'before-render', [out]);
+  dispatch(record, 'before-render', [out]);
   return out;
 }
 

@@ -12,7 +12,7 @@ import type { StageCall } from './stages.js';
 import { collectionsOf, isRecord, type Scope, STATE, type State } from './state.js';
 
 /** A resource's queue, made on first use. */
-export function actionsOf(resource: Resource): Actions {
+function actionsOf(resource: Resource): Actions {
   return (resource[STATE].active.actions ??= new Actions(resource));
 }
 

@@ -31,8 +31,6 @@ export type Foundation = (builder: Builder, runtime: Runtime) => void;
 export class Runtime implements Subject, RuleHost {
   readonly id: number;
   readonly model: Model;
-  /** Whether a key alone says which record is meant. A nested model's key counts only within its parent. */
-  readonly hasOwnKeys: boolean;
   /** Makes a blank record. A constructor of its own lets the engine size this model's records. */
   readonly Record: new () => ModelRecord;
   readonly prototypes: Record<'Record' | 'Collection' | 'List' | 'Dummy', object>;
@@ -51,6 +49,8 @@ export class Runtime implements Subject, RuleHost {
   /** The relation that each key attribute, such as `ownerId`, stands for. */
   readonly aliases = new Map<string, string>();
 
+  private readonly isUrlFixed: boolean;
+
   // Worked out on first use, and forgotten by `mix`.
   private cachedPlan: Plan | undefined;
   private cachedSettings: Settings | undefined;
@@ -64,7 +64,7 @@ export class Runtime implements Subject, RuleHost {
     foundations: readonly Foundation[],
   ) {
     this.id = ++api.serial;
-    this.hasOwnKeys = typeof url === 'function' || (url !== undefined && !url.includes('/:'));
+    this.isUrlFixed = typeof url === 'function' || (url !== undefined && !url.includes('/:'));
     const { model, Record } = newConstructors(this);
     this.model = model;
     this.Record = Record;
@@ -121,6 +121,11 @@ export class Runtime implements Subject, RuleHost {
   /** The model whose URL and keys it has: itself, or its base if it is a subtype with no URL. */
   get home(): Runtime {
     return this.url === undefined ? (this.base ?? this) : this;
+  }
+
+  /** Whether a key alone says which record is meant. A nested model's key counts only within its parent. */
+  get hasOwnKeys(): boolean {
+    return this.home.isUrlFixed;
   }
 
   get names(): Names {

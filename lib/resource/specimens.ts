@@ -6,8 +6,9 @@ import type { Runtime } from './runtime.js';
 import { CollectionState, RecordState } from './state.js';
 
 /**
- * One idle instance of each short-lived class that reading and writing run through, some inside others. When the last instance of a class is
- * collected, V8 throws away all code that it optimised for it, and the next load is about three times as slow.
+ * One idle instance of each short-lived class that reading and writing run through, some inside others. When the
+ * last instance of a class is collected, V8 throws away all code that it optimised for it, and the next load is
+ * about three times as slow.
  */
 export function specimensFor(runtime: Runtime): object[] {
   const { api, model, plan } = runtime;

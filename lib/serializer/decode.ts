@@ -88,7 +88,7 @@ export class Reader {
   private runDecoder(field: Field, raw: unknown): unknown {
     this.oddities++;
     try {
-      return field.decode?.call(this.record, typeof raw === 'object' ? copy(raw) : raw);
+      return field.decode?.call(this.record, copy(raw));
     } catch (cause) {
       if (cause instanceof DefinitionError) throw cause;
       throw new DecodeError(`cannot decode "${field.name}": ${messageOf(cause)}`, { cause });
