@@ -10,8 +10,6 @@ export const MAX_BODY_BYTES = 128 * 1024 * 1024;
 export interface Answer extends ApiResponse {
   /** Why the body could not be read. Whether that matters depends on the status and the action. */
   unreadable?: DecodeError;
-  /** The URL that was asked, with the API's own parameters. Not enumerable, since they may be secret. */
-  url?: string;
 }
 
 /** Whether a request's body is to be written as JSON, rather than sent as it is. */

@@ -20,6 +20,8 @@ export interface Delivery {
   ownHeaders: RequestHeaders;
   arrayFormat: ArrayFormat;
   signal: AbortSignal;
+  /** Hears the final URL, with the API's own parameters. */
+  onUrl(url: string): void;
 }
 
 /** The milliseconds that a request may take, or 0 for no limit. */
@@ -82,19 +84,21 @@ async function transmit(options: HttpOptions, delivery: Delivery, signal: AbortS
     responseType: request.responseType ?? 'json',
     onProgress: request.onProgress,
   };
-  const from = (answer: Answer): Answer => Object.defineProperty(answer, 'url', { value: ready.url });
+  delivery.onUrl(ready.url);
 
   try {
     if (!options.transport) {
       // A user's instance adds credentials of its own, so it too serves only the API's origin.
-      return from(
-        await sendWithAxios(ready, isApi ? options.http : undefined, isApi ? options.withCredentials : false),
+      return await sendWithAxios(
+        ready,
+        isApi ? options.http : undefined,
+        isApi ? options.withCredentials : false,
       );
     }
     const { status, headers, data } = await options.transport(ready);
     if (typeof status !== 'number')
       throw new TypeError('the transport must resolve to { status, headers, data }');
-    return from({ status, headers: normalizeHeaders(headers), data });
+    return { status, headers: normalizeHeaders(headers), data };
   } catch (cause) {
     const Failure = cause instanceof DecodeError ? DecodeError : NetworkError;
     const message = `${describeRequest(options, request)} failed: ${withoutSecrets(messageOf(cause))}`;

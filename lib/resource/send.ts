@@ -89,6 +89,8 @@ async function attempt(
   /** The hooks whose `before` has run and whose `after` has not, innermost first. */
   const open: string[] = [];
   let ticket = 0;
+  /** Unset if a stage has answered in place of the server. */
+  let url: string | undefined;
   let response: ApiResponse | undefined;
 
   const onCancel = (): void => {
@@ -107,6 +109,7 @@ async function attempt(
       ownHeaders,
       arrayFormat,
       signal,
+      onUrl: (final) => (url = final),
     });
   };
 
@@ -124,7 +127,7 @@ async function attempt(
     signal.throwIfAborted();
     if (!answer) throw new TypeError(`${runtime.label()}: a retry or transport stage returned no response`);
 
-    const { unreadable, url, ...received } = answer;
+    const { unreadable, ...received } = answer;
     active.response = response = received;
     if (!isSuccess(response.status)) {
       throw new HttpError(`${describeRequest(api.options, request)} answered ${response.status}`, {

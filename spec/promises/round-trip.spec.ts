@@ -62,6 +62,14 @@ describe('unknown, null, empty and unchanged are four things', () => {
     expect(bike.$response).to.have.keys('status', 'headers', 'data');
   });
 
+  it("sees fields among the API's parameters, also through a stage that copies the answer", async () => {
+    server.on('GET /bikes/1', { id: 1, a: 1 });
+    api.configure({ params: { fields: 'a' } });
+    Bike.mix((builder) => builder.stage('retry', async (_, next) => ({ ...(await next()) })));
+    await Bike.$find(1).$save();
+    expect(server.last.line).to.equal('PATCH /bikes/1?fields=a');
+  });
+
   it('shows no old child when a relation arrives as null', () => {
     const bike = Bike.$buildRaw({ id: 1, owner: { id: 2, name: 'Ann' }, lock: { id: 3, code: 1 } });
     bike.$decode({ owner: null, lock: null });
