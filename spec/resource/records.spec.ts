@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import { isReactive, reactive, watch } from '@vue/reactivity';
+import { isReactive, reactive, watch } from 'vue';
 import { expect } from 'chai';
 import { api, data, failureOf, server, useApi } from '../support/setup.js';
 
