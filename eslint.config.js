@@ -21,7 +21,8 @@ const zones = [
   layer('relations', 'kernel', 'http', 'serializer', 'resource'),
   { target: ['lib/errors.ts', 'lib/values.ts', 'lib/types'], from: LAYERS.map((name) => `lib/${name}`) },
   { target: 'lib', from: ['plugins', 'styles'], message: 'lib never names a plugin or a style.' },
-  { target: 'plugins', from: 'styles' },
+  // The AngularJS binding offers the styles to the injector.
+  { target: 'plugins/!(angularjs){,/**}', from: 'styles' },
   {
     target: ['plugins', 'styles'],
     from: 'lib',

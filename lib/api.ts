@@ -28,6 +28,9 @@ function expect(accepted: boolean, problem: string): void {
   if (!accepted) throw new DefinitionError(problem);
 }
 
+/** The key under which an API gives its context to the toolkit. */
+export const CONTEXT: unique symbol = Symbol('restmix.api');
+
 /** One API and its models. The public type `Api` documents the members. */
 export class ApiInstance {
   readonly #context = new ApiContext();
@@ -36,6 +39,10 @@ export class ApiInstance {
   /** Reactivity libraries wrap only plain objects, and a proxy could not reach the private fields. */
   get [Symbol.toStringTag](): string {
     return 'Api';
+  }
+
+  get [CONTEXT](): ApiContext {
+    return this.#context;
   }
 
   configure(options: ApiOptions): this {
@@ -99,7 +106,7 @@ export class ApiInstance {
 
   dispose(): void {
     const context = this.#context;
-    context.disposed = true;
+    context.lifetime.abort();
     for (const actions of [...context.active]) {
       actions.cancel();
       actions.report();

@@ -17,6 +17,7 @@ export const mixin = /* @__PURE__ */ Object.assign((...parts: unknown[]) => bund
 
 export { CanceledError, DecodeError, HttpError, NetworkError } from './errors.js';
 export { parseJson, stringifyJson } from './http/json.js';
+export * as toolkit from './toolkit.js';
 
 export type { Api } from './types/api.js';
 export type { Builder } from './types/builder.js';
@@ -29,6 +30,7 @@ export type {
   AttributesOf,
   CollectionOf,
   Key,
+  ListOf,
   Mixin,
   Model,
   Models,

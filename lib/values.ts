@@ -11,6 +11,14 @@ export function isPlain(value: unknown): value is Data {
   return prototype === Object.prototype || prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
+/** The key under which a proxy around a record, or around its data, gives what it wraps. */
+export const WRAPPED: unique symbol = Symbol('restmix.wrapped');
+
+/** An object without the proxy that a plugin has put around it. Writing to it goes unobserved. */
+export function unwrapped<T extends object>(value: T): T {
+  return (value as { [WRAPPED]?: T })[WRAPPED] ?? value;
+}
+
 /** `Array.isArray`, without turning the items into `any`. */
 export const isArray: (value: unknown) => value is unknown[] = Array.isArray;
 
@@ -114,6 +122,14 @@ export function equal(a: unknown, b: unknown): boolean {
   }
   for (const _ in b) unmatched--;
   return unmatched === 0;
+}
+
+/** Whether two objects or arrays hold the very same values under the same keys. */
+export function sameValues(a: object, b: object): boolean {
+  const keys = Object.keys(a);
+  return (
+    keys.length === Object.keys(b).length && keys.every((key) => Object.is(getOwn(a, key), getOwn(b, key)))
+  );
 }
 
 /** Names a value's kind for an error message, without showing what it holds. */

@@ -7,7 +7,7 @@ import { SnakeCase } from './shared/snake-case.js';
  * side-loads at the root or under `links`, and `ids[]=1&ids[]=2` in queries.
  */
 export const AMSApi: Mixin<{ config: PackerConfig }> = /* @__PURE__ */ mixin(DefaultPacker, SnakeCase, {
-  $config: { style: 'AMS', jsonLinks: '.', jsonRootWrite: true, arrayFormat: 'brackets' },
+  $config: { style: 'AMS', jsonLinks: '.', jsonRootWrite: true, arrayFormat: 'brackets', mergePatch: false },
   $extend: {
     Model: {
       // A route may be spelt with dashes, but its JSON root never is.

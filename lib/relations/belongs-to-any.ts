@@ -84,7 +84,7 @@ export class BelongsToAny extends BelongsTo {
       throw this.refusal(`the type ${this.types.join(' or ')}`, type);
     if (model && isKey(key)) return this.set(record, this.recordAt(model, key, this.slotOf(record)));
     this.set(record, null);
-    this.store(record, { ...(this.slotOf(record) as Slot), half: { key, type } });
+    this.change(record, { ...(this.slotOf(record) as Slot), half: { key, type } });
   }
 
   private modelOf(given: unknown): Model | undefined {

@@ -1,27 +1,33 @@
 import pluralize from 'pluralize';
 import { keyAsJson } from '../resource/attributes.js';
-import { byKey, isKey, type Key, keyId, type KeyId } from '../resource/keys.js';
+import { isDeletedSince } from '../resource/feed-record.js';
+import { heirOf } from '../resource/identity.js';
+import { byKey, isKey, type Key, keyId, type KeyId, sameKey } from '../resource/keys.js';
 import type { LinkArrival, WireEntry } from '../resource/link.js';
 import type { Merge } from '../resource/merge.js';
 import type { ModelRecord } from '../resource/record.js';
 import type { Rendering } from '../resource/rendering.js';
-import { isRecord, STATE } from '../resource/state.js';
+import { isRecord, RUNTIME, STATE } from '../resource/state.js';
 import { getAt } from '../serializer/paths.js';
-import { isArray, isPlain } from '../values.js';
+import type { Edit } from '../types/toolkit.js';
+import { type Data, isArray, isPlain } from '../values.js';
 import { Reference, sameRecord } from './reference.js';
 
 interface Slot {
   /** The array that the program sees. It may change it in place, and put bare keys in it. */
   readonly value: unknown[];
   /** What the server last said. Any other content is an edit. */
-  readonly confirmed: readonly ModelRecord[] | undefined;
+  confirmed: readonly ModelRecord[] | undefined;
   /** Whether the program gave the whole list, rather than added to one that it had not loaded. */
   readonly assigned: boolean;
+  /** The API's count of departures when it was last cleared of them. */
+  tidiedAt?: number;
 }
 
 function sameList(a: readonly unknown[], b: readonly unknown[] | undefined): boolean {
   const same = (item: unknown, other: unknown): boolean =>
-    item === other || (isRecord(item) && isRecord(other) && sameRecord(item, other));
+    item === other ||
+    (isRecord(other) && (isRecord(item) ? sameRecord(item, other) : isKey(item) && sameKey(item, other.$pk)));
   return a.length === b?.length && a.every((item, index) => same(item, b[index]));
 }
 
@@ -48,13 +54,40 @@ export class BelongsToMany extends Reference<Slot> {
     return (slot ?? this.store(record, { value: [], confirmed: undefined, assigned: false })).value;
   }
 
+  /** The slot. Shared records do not know who refers to them, so here is where those that have departed go. */
+  protected override slotOf(record: ModelRecord): Slot | undefined {
+    const slot = super.slotOf(record);
+    const { departures } = this.host.api;
+    if (!slot || (slot.tidiedAt ?? 0) === departures) return slot;
+    if (slot.value.some(hasDeparted) || slot.confirmed?.some(hasDeparted)) {
+      fill(slot.value, withoutDeparted(slot.value));
+      slot.confirmed &&= withoutDeparted(slot.confirmed);
+    }
+    slot.tidiedAt = departures;
+    return slot;
+  }
+
+  edits(record: ModelRecord): Edit[] {
+    const slot = this.slotOf(record);
+    if (!isKnown(slot) || sameList(slot.value, slot.confirmed)) return [];
+    const { value, confirmed } = slot;
+    const restore = (): void =>
+      this.change(record, { value: fill(value, confirmed ?? []), confirmed, assigned: false });
+    return [{ path: this.name, now: [...value], before: confirmed && [...confirmed], restore }];
+  }
+
+  exportInline(record: ModelRecord, rowOf: (related: ModelRecord) => Data): unknown {
+    const inline = getAt(record[STATE].base, this.source);
+    return isArray(inline) && inline.some(isPlain) ? this.slotOf(record)?.confirmed?.map(rowOf) : undefined;
+  }
+
   set(record: ModelRecord, given: unknown): void {
     const slot = this.slotOf(record);
     if (given === undefined && !isKnown(slot)) return;
     const items = given ?? [];
     if (!isArray(items)) throw this.refusal('an array of records or keys', given);
     const value = this.recordsOf(items, slot);
-    this.store(record, { value, confirmed: slot?.confirmed, assigned: true });
+    this.change(record, { value, confirmed: slot?.confirmed, assigned: true });
   }
 
   mark(record: ModelRecord): unknown[] | undefined {
@@ -117,12 +150,14 @@ export class BelongsToMany extends Reference<Slot> {
       isPlain(item) ? model.inferKey(item) : keyOfItem(item);
     const rows = isArray(inline) && inline !== items ? byKey(inline, keyOf) : undefined;
     const held = slot && this.heldBy(slot);
-    return items.map((item) => {
+    const records = items.map((item) => {
       if (!isKey(item) && !isPlain(item)) throw this.misfit('keys or objects', item);
       const key = keyOf(item);
       const id = keyId(key ?? '');
       return this.arrive(model, key, rows?.get(id) ?? item, held?.get(id), merge);
     });
+    if (!model[RUNTIME].store || !this.host.api.timeline.hasDeletions) return records;
+    return records.filter((other) => !isDeletedSince(other, merge.origin.ticket));
   }
 
   /** The records that the program means by what it put in the list. */
@@ -143,8 +178,23 @@ export class BelongsToMany extends Reference<Slot> {
 /** Changes an array in place, so that whoever holds it sees the new content. */
 function replaceContent(array: unknown[], content: readonly unknown[], merge: Merge): void {
   if (array.length === content.length && array.every((item, index) => item === content[index])) return;
-  const fill = (items: readonly unknown[]): void => void (Object.assign(array, items).length = items.length);
   const before = [...array];
-  merge.onFailure(() => fill(before));
-  fill(content);
+  merge.onFailure(() => fill(array, before));
+  fill(array, content);
+}
+
+function fill(array: unknown[], content: readonly unknown[]): unknown[] {
+  Object.assign(array, content).length = content.length;
+  return array;
+}
+
+/** Whether an item is a shared record that was destroyed, or has given way to another object. */
+function hasDeparted(item: unknown): item is ModelRecord {
+  return (
+    isRecord(item) && item[STATE].runtime.store !== undefined && (item.$destroyed || heirOf(item) !== item)
+  );
+}
+
+function withoutDeparted<T>(items: readonly T[]): T[] {
+  return items.flatMap((item) => (!hasDeparted(item) ? [item] : item.$destroyed ? [] : [heirOf(item) as T]));
 }

@@ -1,4 +1,5 @@
 import { keyAsJson } from '../resource/attributes.js';
+import { heirOf } from '../resource/identity.js';
 import { isKey, type Key, sameKey } from '../resource/keys.js';
 import type { LinkArrival, Mark, WireEntry } from '../resource/link.js';
 import type { Merge } from '../resource/merge.js';
@@ -7,6 +8,7 @@ import type { ModelRecord } from '../resource/record.js';
 import type { Rendering } from '../resource/rendering.js';
 import { isRecord, STATE } from '../resource/state.js';
 import { getAt } from '../serializer/paths.js';
+import type { Edit } from '../types/toolkit.js';
 import { type Data, equal, isPlain } from '../values.js';
 import { Reference, sameRecord } from './reference.js';
 
@@ -38,19 +40,36 @@ export class BelongsTo extends Reference<Slot> {
   }
 
   get(record: ModelRecord): Referent {
-    return this.slotOf(record)?.value ?? null;
+    const value = this.slotOf(record)?.value;
+    return value ? heirOf(value) : null;
   }
 
   set(record: ModelRecord, given: unknown): void {
     const slot = this.slotOf(record);
     if (given === undefined && !slot) return;
     const value = given === undefined || isNone(given) ? null : this.referentOf(given, slot);
-    this.store(record, { value, confirmed: slot?.implied ? undefined : slot?.confirmed });
+    if (slot?.value === value && !slot.implied && !slot.half) return;
+    this.change(record, { value, confirmed: slot?.implied ? undefined : slot?.confirmed });
+  }
+
+  edits(record: ModelRecord): Edit[] {
+    const slot = this.slotOf(record);
+    if (!slot || this.same(slot.value, slot.confirmed)) return [];
+    const { confirmed } = slot;
+    const restore = (): void =>
+      this.change(record, confirmed === undefined ? undefined : { value: confirmed, confirmed });
+    return [{ path: this.name, now: this.get(record), before: confirmed, restore }];
+  }
+
+  exportInline(record: ModelRecord, rowOf: (related: ModelRecord) => Data): unknown {
+    const confirmed = this.slotOf(record)?.confirmed;
+    return isPlain(getAt(record[STATE].base, this.source)) ? confirmed && rowOf(confirmed) : undefined;
   }
 
   /** Points a record at the `owner` whose relation it came in. What the server or the program said comes first. */
   imply(record: ModelRecord, owner: ModelRecord): void {
     const slot = this.slotOf(record);
+    if (slot?.value === owner) return;
     if (!slot || slot.implied) this.store(record, { value: owner, confirmed: owner, implied: true });
     else if (this.same(slot.value, owner)) this.store(record, { ...slot, value: owner });
   }
@@ -111,7 +130,8 @@ export class BelongsTo extends Reference<Slot> {
   }
 
   protected recordAt(model: Model, key: Key, slot: Slot | undefined): ModelRecord {
-    return this.heldFor(model, key, slot) ?? model.$new(key);
+    const held = this.heldFor(model, key, slot);
+    return held ? heirOf(held) : model.$new(key);
   }
 
   /** Whether a record that the reference holds can stand for a key of `model`. */

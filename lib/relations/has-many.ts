@@ -7,7 +7,7 @@ import { feedRow } from '../resource/polymorphism.js';
 import type { ModelRecord } from '../resource/record.js';
 import { RUNTIME, type Scope, STATE } from '../resource/state.js';
 import { getAt } from '../serializer/paths.js';
-import { isArray, isPlain } from '../values.js';
+import { type Data, isArray, isPlain } from '../values.js';
 import { completes } from './match-rows.js';
 import { Nested } from './nested.js';
 import type { Declaration } from './relation.js';
@@ -53,6 +53,12 @@ export class HasMany extends Nested<Collection> {
   toJson(owner: ModelRecord): unknown {
     const collection = this.slotOf(owner);
     return collection && (collection.$resolved || collection.length > 0) ? collection.toJSON() : undefined;
+  }
+
+  exportInline(owner: ModelRecord, rowOf: (related: ModelRecord) => Data): unknown {
+    const collection = this.slotOf(owner);
+    const records = collection?.$resolved ? collection.filter((record) => !record.$isNew()) : undefined;
+    return records && this.canExport(records) ? records.map(rowOf) : undefined;
   }
 
   private filteredBy(by: string, owner: ModelRecord): Partial<Scope> {

@@ -1,4 +1,6 @@
+import { claim } from '../resource/claim.js';
 import { dispatchSettled } from '../resource/dispatch.js';
+import { heirOf } from '../resource/identity.js';
 import { isKey, sameKey } from '../resource/keys.js';
 import type { LinkArrival } from '../resource/link.js';
 import { feedRow } from '../resource/polymorphism.js';
@@ -6,7 +8,7 @@ import type { ModelRecord } from '../resource/record.js';
 import { isRecord, STATE } from '../resource/state.js';
 import { getAt } from '../serializer/paths.js';
 import type { ApiResponse } from '../types/http.js';
-import { isPlain } from '../values.js';
+import { type Data, isPlain } from '../values.js';
 import { Nested } from './nested.js';
 import type { Declaration } from './relation.js';
 
@@ -25,7 +27,7 @@ export class HasOne extends Nested<ModelRecord> {
 
   get(owner: ModelRecord): ModelRecord {
     const held = this.slotOf(owner);
-    if (held && !held.$destroyed) return held;
+    if (held && !held.$destroyed) return heirOf(held);
     const child = this.renew(owner);
     if (held) child[STATE].stamp = held[STATE].stamp;
     else presumeExisting(child, owner);
@@ -33,10 +35,12 @@ export class HasOne extends Nested<ModelRecord> {
   }
 
   set(owner: ModelRecord, given: unknown): void {
-    if (given === null) return void this.renew(owner);
+    if (given === null) return this.change(owner, this.renew(owner));
     if (given === undefined) return;
     const child = this.childOf(given, () => this.get(owner));
-    if (isRecord(given)) this.adopt(this.store(owner, child), owner);
+    if (!isRecord(given)) return;
+    this.change(owner, child);
+    this.adopt(child, owner);
   }
 
   feed(owner: ModelRecord, { merge, row, stale }: LinkArrival): void {
@@ -45,19 +49,22 @@ export class HasOne extends Nested<ModelRecord> {
     if (inline !== null && !isKey(inline) && !isPlain(inline)) throw this.misfit('an object', inline);
 
     const held = this.slotOf(owner) ? this.get(owner) : this.renew(owner);
-    const { pk, base, stamp, resolved, activity } = held[STATE];
+    const { pk, base, stamp, resolved, activity, sharedAs } = held[STATE];
     const { ticket } = merge.origin;
     const key = isPlain(inline) ? this.model.inferKey(inline) : (inline ?? undefined);
     const isOther = inline === null ? (pk ?? base) !== undefined : !sameKey(pk ?? key, key ?? pk);
-    const isOutdated = (stale && resolved) || ticket < Math.max(stamp, activity?.createdAt ?? 0);
+    // A shared record's data may have come by any way, and says nothing of whose it is.
+    const knownAt = Math.max(sharedAs === undefined ? stamp : 0, activity?.createdAt ?? 0);
+    const isOutdated = (stale && resolved) || ticket < knownAt;
     if (isOutdated && (isOther || base === undefined)) return;
 
     const child = isOther ? this.renew(owner) : held;
     if (isPlain(inline)) return feedRow(child, inline);
     merge.guard(child);
     Object.assign(child[STATE], { pk: key, exists: inline !== null, stamp: Math.max(stamp, ticket) });
+    claim(child, merge);
     const beside = key === undefined ? undefined : merge.graph.anyRowOf(this.model, key);
-    if (beside) merge.graph.schedule(child, beside, 'own');
+    if (beside) merge.graph.schedule(heirOf(child), beside, 'own');
     if (inline === null) child[STATE].resolved = true;
   }
 
@@ -70,11 +77,21 @@ export class HasOne extends Nested<ModelRecord> {
     return isEmpty ? undefined : child.toJSON();
   }
 
+  exportInline(owner: ModelRecord, rowOf: (related: ModelRecord) => Data): unknown {
+    const child = this.slotOf(owner);
+    if (!child?.$resolved) return undefined;
+    const records = child.$destroyed || !child[STATE].base ? [] : [child];
+    return this.canExport(records) ? (records.map(rowOf)[0] ?? null) : undefined;
+  }
+
   /** Gives the host a fresh empty record. */
   private renew(owner: ModelRecord): ModelRecord {
+    const replace = (child: ModelRecord, heir: ModelRecord): void => {
+      if (this.slotOf(owner)?.[STATE] === child[STATE]) this.adopt(this.store(owner, heir), owner);
+    };
     this.isMaking = true;
     try {
-      const child = this.store(owner, this.newChild(owner));
+      const child = this.store(owner, this.newChild(owner, { replace }));
       dispatchSettled(child, 'after-has-one-init');
       return child;
     } finally {

@@ -4,11 +4,12 @@ import { finishUrl } from '../resource/address.js';
 import { assign, attributeEntries, newRecord } from '../resource/attributes.js';
 import type { Collection } from '../resource/collection.js';
 import { collectHooks } from '../resource/dispatch.js';
+import type { Link } from '../resource/link.js';
 import type { Model } from '../resource/model.js';
 import type { ModelRecord } from '../resource/record.js';
 import { newCollection } from '../resource/scope.js';
 import { isRecord, outerScope, RUNTIME, type Scope, STATE } from '../resource/state.js';
-import { copy, type Data, isArray, isPlain } from '../values.js';
+import { copy, type Data, equal, isArray, isPlain } from '../values.js';
 import { BelongsTo } from './belongs-to.js';
 import { type Declaration, Relation } from './relation.js';
 
@@ -43,6 +44,14 @@ export abstract class Nested<Slot> extends Relation<Slot> {
     return this.eager;
   }
 
+  /** Whether its content can go into its host's row: no other relation reads that place, and no row is partial. */
+  protected canExport(records: readonly ModelRecord[]): boolean {
+    const readsSame = (link: Link): boolean => link !== this && equal(link.paths[0], this.source);
+    const isComplete = ({ [STATE]: { whole, sharedAs, runtime } }: ModelRecord): boolean =>
+      whole || (sharedAs !== undefined && runtime.hasOwnKeys);
+    return !this.host.links.some(readsSame) && records.every(isComplete);
+  }
+
   /** The URL below the host's, if the host has one yet. */
   protected urlBelow(owner: ModelRecord): string | null {
     const base = owner.$url();
@@ -57,11 +66,11 @@ export abstract class Nested<Slot> extends Relation<Slot> {
   }
 
   /** Makes the host's one record. It is read and created below the host, and changed at its own URL if it has one. */
-  protected newChild(owner: ModelRecord): ModelRecord {
+  protected newChild(owner: ModelRecord, extra?: Partial<Scope>): ModelRecord {
     const { model, options } = this;
     const fixedUrl = (): string | null => this.urlBelow(owner);
     const $urlFor: Scope['$urlFor'] = (child) => model.$urlFor(child) ?? fixedUrl();
-    const scope = { ...this.scopeOf(owner), $urlFor, fixedUrl, params: () => options.params };
+    const scope = { ...this.scopeOf(owner), $urlFor, fixedUrl, params: () => options.params, ...extra };
     return newRecord(model[RUNTIME], scope, undefined);
   }
 
@@ -108,7 +117,7 @@ export abstract class Nested<Slot> extends Relation<Slot> {
     });
   }
 
-  private scopeOf(owner: ModelRecord): Scope {
+  protected scopeOf(owner: ModelRecord): Scope {
     const { revision } = this.host.api;
     if (this.hooksAt !== revision) {
       const given = [...this.hooksOf(this.model), this.options.hooks ?? {}];

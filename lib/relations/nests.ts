@@ -1,5 +1,6 @@
 import { attributeEntries } from '../resource/attributes.js';
 import type { Collection } from '../resource/collection.js';
+import { editsOf } from '../resource/diff.js';
 import { forgetAllBut, hasEdits, markEdits } from '../resource/edits.js';
 import { asRow } from '../resource/feed-record.js';
 import type { LinkArrival, Mark, WireEntry } from '../resource/link.js';
@@ -8,8 +9,9 @@ import type { Discards, Merge } from '../resource/merge.js';
 import { feedRow } from '../resource/polymorphism.js';
 import type { ModelRecord } from '../resource/record.js';
 import type { Rendering } from '../resource/rendering.js';
-import { isCollection, isRecord, RUNTIME, STATE } from '../resource/state.js';
+import { isCollection, isRecord, RUNTIME, type Scope, STATE } from '../resource/state.js';
 import { getAt } from '../serializer/paths.js';
+import type { Edit } from '../types/toolkit.js';
 import { type Data, isArray, isPlain } from '../values.js';
 import { matchRows } from './match-rows.js';
 import { Nested } from './nested.js';
@@ -59,7 +61,20 @@ export class Nests extends Nested<Slot> {
       value = given === null || given === undefined ? given : this.childOf(given, () => this.newChild(owner));
       if (value) this.adopt(value, owner);
     }
-    this.store(owner, { value, confirmed: slot?.confirmed });
+    this.change(owner, { value, confirmed: slot?.confirmed });
+  }
+
+  edits(owner: ModelRecord): Edit[] {
+    const slot = this.slotOf(owner);
+    const [now, before] = [contentOf(slot), slot?.confirmed];
+    const inner = recordsIn(before).flatMap(editsOf);
+    if (sameContent(now, before) && (!isArray(now) || inner.length === 0))
+      return inner.map((edit) => ({ ...edit, path: `${this.name}.${edit.path}` }));
+    const restore = (): void => {
+      for (const edit of inner) edit.restore();
+      this.set(owner, before);
+    };
+    return [{ path: this.name, now, before, restore }];
   }
 
   mark(owner: ModelRecord, discards: Discards): Mark {
@@ -95,11 +110,10 @@ export class Nests extends Nested<Slot> {
       read(matched[index] ?? collection?.$new() ?? this.newChild(owner), row, merge),
     );
     if (collection && !isEdited) show(collection, records, merge);
-    const value = collection ?? records[0] ?? null;
-    this.store(owner, {
-      value: isEdited ? slot?.value : value,
-      confirmed: collection ? records : (records[0] ?? null),
-    });
+    const value = isEdited ? slot?.value : (collection ?? records[0] ?? null);
+    const confirmed = collection ? records : (records[0] ?? null);
+    if (value !== slot?.value || !sameContent(confirmed, slot?.confirmed))
+      this.store(owner, { value, confirmed });
   }
 
   write(owner: ModelRecord, rendering: Rendering | undefined, inner: string[] | undefined): WireEntry[] {
@@ -130,6 +144,10 @@ export class Nests extends Nested<Slot> {
   toJson(owner: ModelRecord): unknown {
     const value = this.get(owner);
     return value && value.toJSON();
+  }
+
+  protected override scopeOf(owner: ModelRecord): Scope {
+    return { ...super.scopeOf(owner), embeds: true };
   }
 
   private collectionOf(owner: ModelRecord, slot: Slot | undefined): Collection {

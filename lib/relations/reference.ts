@@ -76,6 +76,7 @@ export abstract class Reference<Slot> extends Relation<Slot> {
     }
     defineAccessor(host, alias, accessor);
     host.aliases.set(alias, name);
+    host.rule(alias).meta = { ...host.rule(alias).meta, keyOf: name };
     this.aliases.push(alias);
   }
 
@@ -124,7 +125,11 @@ export abstract class Reference<Slot> extends Relation<Slot> {
     // With subtypes, only the row says which model to look in.
     const typed =
       runtime.settings.subtypes && (row ?? (key === undefined ? undefined : graph.rowOf(model, key)));
-    const record = recordFor(model, typed ? modelOfRow(model, typed) : model, key, held, graph);
+    // A shared record that was let go, or deleted and is back, is whichever object has its key now.
+    const isOutdated =
+      held && runtime.store && runtime.hasOwnKeys && key !== undefined && held[STATE].sharedAs === undefined;
+    const kept = isOutdated && (!held.$destroyed || row || graph.rowOf(model, key)) ? undefined : held;
+    const record = recordFor(model, typed ? modelOfRow(model, typed) : model, key, kept, graph);
 
     if (row) feedRow(record, row);
     if (key === undefined) return record;
@@ -155,6 +160,7 @@ function recordFor(
   held: ModelRecord | undefined,
   graph: Graph,
 ): ModelRecord {
+  if (model[RUNTIME].store && model[RUNTIME].hasOwnKeys) return held ?? model.$new(key);
   // A nested model's key says which record is meant only if a side-load has it.
   const isShared = key !== undefined && (base[RUNTIME].hasOwnKeys || graph.rowOf(base, key) !== undefined);
   const known = isShared ? graph.records.of(model) : undefined;
@@ -176,7 +182,7 @@ function prefetchAfter(merge: Merge, record: ModelRecord): void {
   merge.afterwards(() => {
     if (record.$resolved || record.$hasPendingActions()) return;
     // Its answer shares this arrival's records, or two that refer to each other would fetch for ever.
-    record[STATE].active.kin = merge.graph.records;
+    if (record[STATE].sharedAs === undefined) record[STATE].active.kin = merge.graph.records;
     record[STATE].runtime.api.decorated([], () => record.$resolve());
   });
 }

@@ -1,3 +1,4 @@
+import { noteChange } from '../resource/changes.js';
 import type { Link, LinkArrival } from '../resource/link.js';
 import type { Model } from '../resource/model.js';
 import { isOf } from '../resource/polymorphism.js';
@@ -84,6 +85,12 @@ export abstract class Relation<Slot> implements Link {
     this.host.api.merge?.guard(record);
     (state.links ??= new Array<unknown>(this.host.slotCount))[this.slot] = slot;
     return slot;
+  }
+
+  /** Replaces a record's slot on the program's behalf. `undefined` makes the relation unknown again. */
+  protected change(record: ModelRecord, slot: Slot | undefined): void {
+    this.store(record, slot as Slot);
+    noteChange(record);
   }
 
   /** Checks that a record which the program assigned is of the right model. */

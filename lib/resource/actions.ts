@@ -1,9 +1,11 @@
 import { CanceledError } from '../errors.js';
 import { isThenable } from '../values.js';
 import type { ApiContext } from './api-context.js';
+import { setStatus } from './changes.js';
+import { heirOf } from './identity.js';
 import { type Failure, type Outcome, Queue, type QueueListener, type Step, type Task } from './queue.js';
 import type { Resource } from './resource.js';
-import { STATE } from './state.js';
+import { isRecord, STATE } from './state.js';
 
 type Handler = ((value: unknown) => unknown) | null | undefined;
 
@@ -24,6 +26,7 @@ export class Actions implements QueueListener {
   /** The failures since the last action was added. An `await` throws the first that nobody has taken. */
   private held: Failure[] = [];
   private unreported: Failure[] = [];
+  private lastReported: unknown;
   private reportTimer: ReturnType<typeof setTimeout> | undefined;
   /** Set while the resource is being handed to a promise, which would otherwise await it all over again. */
   private handingOver = false;
@@ -48,11 +51,30 @@ export class Actions implements QueueListener {
     this.queue.add({ ...task, run });
   }
 
+  /** Queues work that leaves no trace in the queue: only the promise tells how it went. */
+  inBackground(work: () => unknown): Promise<void> {
+    const { queue, api, resource } = this;
+    return new Promise((resolve, reject) => {
+      const onFinish = ({ started, previous, failures: [failure] }: Step): void => {
+        if (started && !failure?.reported) queue.last = previous;
+        if (!failure) return resolve();
+        failure.taken ||= !failure.reported; // A cancellation is also that of the other steps.
+        reject(failure.error);
+      };
+      const { inside } = queue;
+      queue.inside = undefined; // No callback that is running now waits for it.
+      api.decorated([], () =>
+        this.add({ run: () => void work(), self: resource, nests: true, background: true, onFinish }),
+      );
+      queue.inside = inside;
+    });
+  }
+
   /** Aborts the step in flight and drops the actions that wait. */
   cancel(): void {
     if (this.queue.steps.length === 0) return;
     const error = new CanceledError(`${this.label()}: the action was canceled`, { resource: this.resource });
-    Object.assign(this.resource[STATE].active, { status: 'canceled', error });
+    setStatus(this.resource, 'canceled', error);
     // The program asked for this, so it is no news for `onError`.
     this.queue.cancel({ error, taken: false, reported: true });
   }
@@ -66,7 +88,8 @@ export class Actions implements QueueListener {
         const settle = (failures: Failure[]): void => {
           const failure = failures.find(({ taken }) => !taken);
           if (failure) failure.taken = true;
-          if (!failure) this.handOver(self, () => resolve(fulfilled ? fulfilled(self) : self));
+          if (!failure)
+            this.handOverResult(self, (result) => resolve(fulfilled ? fulfilled(result) : result));
           else if (rejected) this.handOver(self, () => resolve(rejected(failure.error)));
           else reject(failure.error);
         };
@@ -101,7 +124,7 @@ export class Actions implements QueueListener {
   asPromise(self: object): Promise<unknown> {
     return new Promise((resolve, reject) => {
       const settle = ({ failure }: Outcome): void => {
-        if (!failure) return void this.handOver(self, resolve);
+        if (!failure) return void this.handOverResult(self, resolve);
         failure.taken = true;
         reject(failure.error);
       };
@@ -131,7 +154,10 @@ export class Actions implements QueueListener {
     for (const failure of this.unreported.splice(0)) {
       if (isDealtWith(failure)) continue;
       failure.reported = true;
-      this.api.report(failure.error);
+      // Steps that waited for one request fail with one error.
+      const isRepeat = failure.error instanceof Error && failure.error === this.lastReported;
+      this.lastReported = failure.error;
+      if (!isRepeat) this.api.report(failure.error);
     }
   }
 
@@ -145,8 +171,15 @@ export class Actions implements QueueListener {
     return steps.filter((step) => (inside && !inside.finished ? step.isWithin(inside) : !step.background));
   }
 
+  /** Gives a promise the resource, or the stored record that it has given way to. */
+  handOverResult(self: object, receive: (value: unknown) => unknown): unknown {
+    const heir = isRecord(self) ? heirOf(self) : self;
+    const actions = heir === self ? this : (heir as Resource)[STATE].activity?.actions;
+    return actions ? actions.handOver(heir, receive) : receive(heir);
+  }
+
   /** Gives the resource to a promise as plain data. */
-  handOver(self: object, receive: (value: unknown) => unknown): unknown {
+  private handOver(self: object, receive: (value: unknown) => unknown): unknown {
     this.handingOver = true;
     try {
       return receive(self);

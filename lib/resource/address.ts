@@ -66,11 +66,13 @@ function pathValue(resource: Resource, name: string): unknown {
 
 /** What a resource's address has for each `:name` segment of its model's URL, if that has any. */
 export function pathParamsOf(resource: Resource): Params | undefined {
-  const { url } = resource[STATE].runtime.home;
+  return placeOf(resource[STATE].runtime, (name) => pathValue(resource, name));
+}
+
+/** A value for each `:name` segment of a model's URL, if that has any. */
+export function placeOf({ home: { url } }: Runtime, valueOf: (name: string) => unknown): Params | undefined {
   const names = typeof url === 'string' ? placeholdersOf(url) : [];
-  return names.length > 0
-    ? Object.fromEntries(names.map((name) => [name, pathValue(resource, name)]))
-    : undefined;
+  return names.length > 0 ? Object.fromEntries(names.map((name) => [name, valueOf(name)])) : undefined;
 }
 
 /** Moves the parameters that the model's URL asks for into the resource's address, and returns the others. */

@@ -5,13 +5,15 @@ import { dateFilter } from '../serializer/dates.js';
 import type { ApiOptions } from '../types/options.js';
 import type { Actions } from './actions.js';
 import type { Merge, Origin } from './merge.js';
+import type { Model } from './model.js';
 import { Registry } from './registry.js';
 import { Timeline } from './timeline.js';
 
 /** All that the models of one API share. Modules hold no state, so two APIs never meet. */
 export class ApiContext {
   options: ApiOptions = {};
-  disposed = false;
+  /** Aborted by `dispose()`. */
+  readonly lifetime = new AbortController();
   readonly registry = new Registry((name) => this.options.resolve?.(name));
   readonly filters = new Map<string, Method>([['date', dateFilter]]);
   readonly timeline = new Timeline();
@@ -19,6 +21,12 @@ export class ApiContext {
   readonly active = new Set<Actions>();
   /** Every hook name that anything has listened to. A record's hooks cost one look-up if nobody has. */
   readonly heard = new Set<string>();
+  /** Whether any model has a store. */
+  hasStores = false;
+  /** Rises whenever a record leaves a store or gives way to another, so that references know when to look. */
+  departures = 0;
+  /** What plugins keep here, by the function that made it. */
+  pluginStates: Map<unknown, unknown> | undefined;
   /** Never read: they only have to stay alive. */
   specimens: object[] | undefined;
   /** The last number given to a `$key` or a merge. */
@@ -35,6 +43,19 @@ export class ApiContext {
   origin: Origin | undefined;
   /** The merge that is under way. */
   merge: Merge | undefined;
+
+  get signal(): AbortSignal {
+    return this.lifetime.signal;
+  }
+
+  get models(): readonly Model[] {
+    return this.registry.models;
+  }
+
+  /** Whether anything would hear of a change. */
+  get hearsChanges(): boolean {
+    return this.hasStores || this.heard.has('after-change');
+  }
 
   /** Milliseconds that a request may take, or 0. */
   get timeout(): number {

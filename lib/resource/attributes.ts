@@ -1,18 +1,27 @@
 import { setAt } from '../serializer/paths.js';
 import { attributesAsJson } from '../serializer/to-json.js';
-import { copy, type Data, getOwn, kindOf, snapshot } from '../values.js';
+import { copy, type Data, getOwn, kindOf, sameValues, snapshot, unwrapped } from '../values.js';
+import { noteChange } from './changes.js';
 import { dispatch } from './dispatch.js';
-import type { Key } from './keys.js';
+import { register, type Store } from './identity.js';
+import type { Key, KeyId } from './keys.js';
 import type { ModelRecord } from './record.js';
 import type { Runtime } from './runtime.js';
 import { attach, isRecord, outerScope, RecordState, type Scope, STATE } from './state.js';
 
-/** Makes a record with its defaults. Every record is made here. */
-export function newRecord(runtime: Runtime, scope: Scope, pk: Key | undefined): ModelRecord {
+/** Makes a record with its defaults, and stores it if it has an `id`. Every record is made here. */
+export function newRecord(runtime: Runtime, scope: Scope, pk: Key | undefined, id?: KeyId): ModelRecord {
   const state = new RecordState(runtime, scope);
   state.pk = pk;
-  state.guardedIn = runtime.api.merge?.id ?? 0;
-  const record = attach(new runtime.Record(), state);
+  const { merge } = runtime.api;
+  state.guardedIn = merge?.id ?? 0;
+  let record = attach(new runtime.Record(), state);
+  for (const wrap of runtime.wrappers) record = wrap(record);
+  if (id !== undefined) {
+    register(record, runtime.store as Store, id);
+    if (merge) merge.made.push(record);
+    else runtime.store?.settled();
+  }
 
   if (runtime.plan.defaults.length > 0) applyDefaults(record);
   outerScope(scope).adopt?.(record);
@@ -32,10 +41,10 @@ export function newRecord(runtime: Runtime, scope: Scope, pk: Key | undefined): 
   return record;
 }
 
-/** Gives a record the defaults of the attributes that it lacks. */
-export function applyDefaults(record: ModelRecord): void {
+/** Gives a record the defaults of the attributes that it lacks, or of `only` one. */
+export function applyDefaults(record: ModelRecord, only?: string): void {
   const missing = record[STATE].runtime.plan.defaults.filter(
-    ([[name = '']]) => getOwn(record, name) === undefined,
+    ([[name = '']]) => (only ?? name) === name && getOwn(record, name) === undefined,
   );
   for (const [path, init] of missing) setAt(record, path, initialValue(record, init));
   for (const [[name = '']] of missing) markDefault(record, name);
@@ -76,12 +85,14 @@ export function attributeEntries(runtime: Runtime, given: unknown): [name: strin
 /** Sets attributes. They count as set even if they equal their defaults. */
 export function assign(record: ModelRecord, entries: [name: string, value: unknown][]): void {
   const state = record[STATE];
+  const before = { ...unwrapped(record) };
   for (const [name, value] of entries) {
     // A computed attribute with no setter follows from the others.
     if (state.runtime.accessors.get(name) === 'derived') continue;
     record[name] = value;
     if (state.defaults) delete state.defaults[name];
   }
+  if (!sameValues(before, unwrapped(record))) noteChange(record);
 }
 
 /** A record as plain JSON. One that turns up inside itself is written as its key, so this always ends. */

@@ -1,6 +1,7 @@
 import type { Params } from '../types/http.js';
 import { type Data, kindOf } from '../values.js';
 import { urlBelow } from './address.js';
+import { noteChange } from './changes.js';
 import { fetchCollection } from './crud.js';
 import { dispatch, dispatchSettled } from './dispatch.js';
 import { feedCollection } from './feed-collection.js';
@@ -10,8 +11,9 @@ import { contains, join, leave, placeOf, setContent } from './membership.js';
 import { merging } from './merge.js';
 import type { ModelRecord } from './record.js';
 import type { EncodeMask } from './render.js';
-import { enqueueRequest, include, type Resource } from './resource.js';
+import { enqueue, include, type Resource } from './resource.js';
 import { ScopeMembers } from './scope.js';
+import { send } from './send.js';
 import { type CollectionState, isRecord, STATE } from './state.js';
 
 export interface Collection
@@ -46,7 +48,10 @@ export class Collection extends List {
 
   $fetch(params?: Params): this {
     const given = { ...params };
-    return enqueueRequest(this, 'fetch-many', () => fetchCollection(this, given));
+    const isAgain = this[STATE].activity?.keepsEdits ?? false;
+    return enqueue(this, ({ signal }) =>
+      send(this, 'fetch-many', signal, () => fetchCollection(this, given, isAgain)),
+    );
   }
 
   $decode(raw: unknown, mask?: string): this {
@@ -95,6 +100,7 @@ export class Collection extends List {
     const removed = super.splice(...(args as [number, number]));
     for (const record of removed) if (isRecord(record)) leave(record, this);
     for (const record of added) join(record, this);
+    if (removed.length + added.length > 0) noteChange(this);
     return removed;
   }
 

@@ -3,6 +3,7 @@ import { deleteAt, getAt, type Path, valuesAt, withValueAt } from '../serializer
 import { fieldsIn } from '../serializer/reconcile.js';
 import { isMasked } from '../serializer/rules.js';
 import { copy, type Data, equal, getOwn, setOwn, snapshot } from '../values.js';
+import { claim } from './claim.js';
 import { applyChanges, uneditedFields } from './edits.js';
 import type { WireEntry } from './link.js';
 import type { Merge } from './merge.js';
@@ -84,6 +85,9 @@ function confirmation(
       unsendable,
       newer: sending.newer,
     });
+    if (letter === 'C') state.loadedAt ??= merge.time;
+    // Not before the answer is read: the server may have ignored a key that was sent.
+    merge.beforeEnd(() => claim(record, merge));
 
     const moved = followers.filter(
       ({ field, value }) =>

@@ -2,8 +2,11 @@ import { DecodeError } from '../errors.js';
 import { isBlank, isPage } from '../http/body.js';
 import type { Params, ApiResponse } from '../types/http.js';
 import { identityOf, modelUrlFor, pathParamsOf, requireUrl, takePathParams } from './address.js';
+import { noteChange } from './changes.js';
 import type { Collection } from './collection.js';
 import { narrowEdits, vacate } from './edits.js';
+import { isDeletedSince } from './feed-record.js';
+import { release, twinsOf } from './identity.js';
 import { type Key, sameKey } from './keys.js';
 import { admitCreated, placeOf } from './membership.js';
 import { merging, type Origin } from './merge.js';
@@ -37,10 +40,15 @@ export function fetchRecord(
     hooks: ['fetch'],
     accept(response, origin) {
       Object.assign(origin, { discards, kin });
-      if (record.$scope.owner && isBlank(response)) becomeAbsent(record);
+      if (isRelationsOne(record) && isBlank(response)) becomeAbsent(record);
       else record.$unwrap(bodyOf(response));
     },
   };
+}
+
+/** Whether a record stands for whichever one its relation has, if any. */
+export function isRelationsOne({ $scope: { owner, fixedUrl } }: ModelRecord): boolean {
+  return owner !== undefined && fixedUrl !== undefined;
 }
 
 /** Empties a relation's one record, since the server says that there is none. */
@@ -56,10 +64,14 @@ export function becomeAbsent(record: ModelRecord): void {
   });
 }
 
-/** Reads a collection. */
-export function fetchCollection(collection: Collection, params: Params | undefined): Exchange {
+/** Reads a collection. With `isAgain` its rows are replaced, though it stays resolved meanwhile. */
+export function fetchCollection(
+  collection: Collection,
+  params: Params | undefined,
+  isAgain: boolean,
+): Exchange {
   const state = collection[STATE];
-  const { replaces } = state;
+  const replaces = state.replaces || (isAgain && state.resolved);
   state.active.pathParams = undefined;
   const query = takePathParams(collection, {
     ...collection.$params,
@@ -71,8 +83,12 @@ export function fetchCollection(collection: Collection, params: Params | undefin
     hooks: ['fetch-many'],
     accept(response) {
       state.replaces ||= replaces; // Inline data may have used up the reset meanwhile.
-      if (response.status === 204) collection.$decode([]);
-      else collection.$unwrap(bodyOf(response));
+      try {
+        if (response.status === 204) collection.$decode([]);
+        else collection.$unwrap(bodyOf(response));
+      } finally {
+        if (isAgain && state.resolved) state.replaces = false;
+      }
     },
   };
 }
@@ -132,7 +148,9 @@ export function createRecord(record: ModelRecord): Exchange {
     },
     accept(response, origin) {
       accept(response, origin);
-      admitCreated(record, origin.ticket);
+      // A push may have told of its end already.
+      if (isDeletedSince(record, origin.ticket)) discard(record);
+      else admitCreated(record, origin.ticket);
     },
   };
 }
@@ -157,16 +175,19 @@ export function updateRecord(record: ModelRecord, paths: readonly string[] | und
 
 /** Destroys a record that the server has. */
 export function destroyRecord(record: ModelRecord): Exchange {
-  const { runtime, pk, scope } = record[STATE];
   return {
     request: newRequest({ method: 'DELETE', url: requireUrl(record, record.$url(), 'destroy') }),
     hooks: ['destroy'],
     ignoresBody: true,
-    accept() {
-      if (pk !== undefined) runtime.api.timeline.markDeleted(identityOf(runtime.model, pk, scope));
-      discard(record);
-    },
+    accept: () => markDestroyed(record),
   };
+}
+
+/** Notes that the server no longer has a record, so that no answer in flight brings it back. */
+export function markDestroyed(record: ModelRecord): void {
+  const { runtime, pk, scope } = record[STATE];
+  if (pk !== undefined) runtime.api.timeline.markDeleted(identityOf(runtime.model, pk, scope));
+  discard(record);
 }
 
 /** Marks a record as destroyed, and takes it out of every collection. */
@@ -178,4 +199,7 @@ export function discard(record: ModelRecord): void {
   for (const collection of collectionsOf(record))
     if (placeOf(collection, record) >= 0) collection.$remove(record);
   state.holders = holders; // They are still to hear `after-destroy`.
+  if (state.sharedAs === undefined) noteChange(record);
+  else release(record);
+  for (const twin of twinsOf(record)) if (!twin.$destroyed) discard(twin);
 }

@@ -1,5 +1,6 @@
 import { isArray, kindOf } from '../values.js';
 import { identityOf, pathParamsOf } from './address.js';
+import { noteChange } from './changes.js';
 import type { Collection } from './collection.js';
 import { dispatchSettled } from './dispatch.js';
 import { asRow } from './feed-record.js';
@@ -71,6 +72,7 @@ export function feedCollection(
     stamp: Math.max(stamp, ticket),
     fedAt: timeline.now(),
   });
+  if (!resolved) noteChange(collection);
   dispatchSettled(collection, 'after-feed-many', rows);
 }
 

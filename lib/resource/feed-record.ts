@@ -1,7 +1,9 @@
 import { Reader } from '../serializer/decode.js';
 import { overlay, reconcile } from '../serializer/reconcile.js';
 import { isMasked } from '../serializer/rules.js';
-import { type Data, equal, getOwn, isPlain, kindOf } from '../values.js';
+import { type Data, equal, getOwn, isPlain, kindOf, unwrapped } from '../values.js';
+import { identityOf } from './address.js';
+import { claim } from './claim.js';
 import { dispatchSettled } from './dispatch.js';
 import { applyChanges, holdsDefault, vacate } from './edits.js';
 import { keyId, sameKey } from './keys.js';
@@ -36,10 +38,11 @@ export function feedRecord(record: ModelRecord, given: Data, letter: string, mer
   const { runtime } = state;
   const { origin, graph } = merge;
   const saved = origin.saved?.get(state);
+  if (state.sharedAs !== undefined && !state.base && isDeletedSince(record, origin.ticket)) return;
   if (state.base && state.scope.fixedUrl && !saved && isOfAnother(state, given, origin.ticket))
     vacate(record, merge);
 
-  const { base } = state;
+  const { base, pk } = state;
   const discard = origin.discards?.get(state);
   const saves = saved ? undefined : savesSince(state, given, origin.ticket);
   const row = saves ? withSaves(given, base, saves) : saved ? withNewer(state, given, saved) : given;
@@ -49,9 +52,9 @@ export function feedRecord(record: ModelRecord, given: Data, letter: string, mer
   if (base === undefined || thorough || !state.whole || !state.resolved || !equal(row, base)) {
     merge.guard(record);
     const reader = new Reader(runtime.plan, record, letter);
-    if (base === undefined && isUntouched(record, state)) {
+    if (base === undefined && isUntouched(unwrapped(record), state)) {
       state.base = row;
-      reader.readInto(record, runtime.plan.root, row);
+      reader.readInto(unwrapped(record), runtime.plan.root, row);
     } else {
       const news = base && stale ? stillNews(state, row, saved) : row;
       const after = base ? overlay(runtime.plan, base, news, origin.partial ?? saved?.inPart ?? false) : row;
@@ -67,7 +70,7 @@ export function feedRecord(record: ModelRecord, given: Data, letter: string, mer
         discard: discard?.attributes,
       };
       state.base = after;
-      applyChanges(record, reconcile(reader, arrival));
+      applyChanges(unwrapped(record), reconcile(reader, arrival));
     }
     state.pk = runtime.model.inferKey(state.base) ?? state.pk;
     state.exists ||= merge.answered;
@@ -77,9 +80,16 @@ export function feedRecord(record: ModelRecord, given: Data, letter: string, mer
       // A key alone is a mere pointer inside another row, and a mere receipt for a create.
       const isStub = (saved !== undefined || graph.depth > 0) && runtime.settings.keys.isBare(row);
       state.whole ||= !origin.partial && !isStub;
+      if (!isStub) state.loadedAt ??= merge.time;
     }
   }
-  if (!stale) state.stamp = Math.max(state.stamp, origin.ticket);
+  if (!stale) {
+    state.stamp = Math.max(state.stamp, origin.ticket);
+    const isReload = state.whole && !origin.partial && !saved;
+    if (isReload && (graph.depth === 0 || !runtime.settings.keys.isBare(row))) state.loadedAt = merge.time;
+  }
+  const isSettled = state.sharedAs !== undefined && state.pk === pk && !state.activity && runtime.hasOwnKeys;
+  if (!isSettled && runtime.store) claim(record, merge);
 
   if (runtime.links.length > 0)
     feedLinks(record, { merge, row, stale, mark: undefined }, letter, base, saves);
@@ -98,7 +108,7 @@ function feedLinks(
   const { graph, origin } = arrival.merge;
   const [saved, discard] = [origin.saved?.get(state), origin.discards?.get(state)];
   // A related row may point back here.
-  if (graph.depth === 0 && pk !== undefined && runtime.hasOwnKeys)
+  if (graph.depth === 0 && pk !== undefined && runtime.hasOwnKeys && !runtime.store)
     graph.records.of(runtime.model).set(keyId(pk), record);
 
   graph.depth++;
@@ -120,6 +130,17 @@ function feedLinks(
 function isLinkOpen(state: RecordState, saved: Saved | undefined, row: Data, { paths }: Link): boolean {
   const wires = paths.map(([wire = '']) => wire).filter((wire) => Object.hasOwn(row, wire));
   return wires.some((wire) => isStillOpen(state, saved, row, wire));
+}
+
+/** Whether the server has deleted a record since a request left. */
+export function isDeletedSince(record: ModelRecord, ticket: number): boolean {
+  const { runtime, pk, scope } = record[STATE];
+  const { timeline } = runtime.api;
+  return (
+    timeline.hasDeletions &&
+    pk !== undefined &&
+    timeline.deletedSince(identityOf(runtime.model, pk, scope), ticket)
+  );
 }
 
 /** Whether a row that is not outdated has another key than the record. */

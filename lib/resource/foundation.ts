@@ -4,6 +4,7 @@ import type { Method } from '../kernel/overrides.js';
 import { addAttributeModifiers } from '../serializer/rules.js';
 import { isPlain, kindOf } from '../values.js';
 import { defineAccessor } from './accessors.js';
+import type { Store } from './identity.js';
 import type { Runtime } from './runtime.js';
 import { ACTION_STAGES, type Middleware, REQUEST_STAGES, type Stage } from './stages.js';
 
@@ -33,7 +34,14 @@ export function modelBasics(builder: Builder, runtime: Runtime): void {
     runtime.stages.join(name, middleware);
   };
 
+  const setStore = (store: Store): void => {
+    runtime.ownStore = store;
+    runtime.api.hasStores = true;
+  };
+
   builder
+    .extend('setStore', setStore as Method)
+    .extend('wrapRecords', (wrap) => void runtime.wrappers.push(wrap as Runtime['wrappers'][number]))
     .extend('attrComputed', attrComputed as Method, ['computed'])
     .extend('stage', stage as Method)
     .extend('setUrlPrefix', (prefix) => builder.setProperty('urlPrefix', prefix))

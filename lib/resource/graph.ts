@@ -2,7 +2,7 @@ import { type Data, isPlain } from '../values.js';
 import { KeyIndex } from './key-index.js';
 import { byKey, type Key, keyId, type KeyId } from './keys.js';
 import type { Model } from './model.js';
-import { feedRow, subtypesOf } from './polymorphism.js';
+import { feedRow, modelOfRow, subtypesOf } from './polymorphism.js';
 import type { ModelRecord } from './record.js';
 import { foldName, isModel } from './registry.js';
 import { RUNTIME, STATE } from './state.js';
@@ -36,10 +36,18 @@ export class Graph {
 
   /** The side-loaded row of a key. */
   rowOf(model: Model, key: Key): Data | undefined {
-    if (this.sideloads.length === 0) return undefined;
-    let rows = this.rows.get(model);
-    if (!rows) this.rows.set(model, (rows = this.index(model)));
-    return rows.get(keyId(key));
+    return this.sideloads.length === 0 ? undefined : this.rowsOf(model).get(keyId(key));
+  }
+
+  /** Has the stores take the side-loaded rows that no relation has asked for. */
+  scheduleStrays(models: readonly Model[]): void {
+    for (const model of this.sideloads.length > 0 ? models : []) {
+      const { store, hasOwnKeys, home } = model[RUNTIME];
+      if (!store || !hasOwnKeys || home.model !== model) continue;
+      for (const [id, row] of this.rowsOf(model)) {
+        this.schedule(store.get(id) ?? modelOfRow(model, row).$new(model.inferKey(row)), row, 'shared');
+      }
+    }
   }
 
   /** Takes the rows of the main data. */
@@ -69,10 +77,11 @@ export class Graph {
    *   of the second kind, so only the first of them leads on to more, or a cycle would make records for ever.
    */
   schedule(record: ModelRecord, row: Data, kind: 'shared' | 'own'): void {
-    if (this.isScheduled(record) || (kind === 'own' && this.isRepeating)) return;
+    const isOwn = kind === 'own' && record[STATE].sharedAs === undefined;
+    if (this.isScheduled(record) || (isOwn && this.isRepeating)) return;
     record[STATE].sideloadedIn = this.id;
-    const isRepeat = kind === 'own' && this.owned.has(row);
-    if (kind === 'own') this.owned.add(row);
+    const isRepeat = isOwn && this.owned.has(row);
+    if (isOwn) this.owned.add(row);
     this.waiting.push([record, row, isRepeat]);
   }
 
@@ -87,6 +96,12 @@ export class Graph {
     this.isRepeating = false;
     this.waiting.length = 0;
     this.depth--;
+  }
+
+  private rowsOf(model: Model): Map<KeyId, Data> {
+    let rows = this.rows.get(model);
+    if (!rows) this.rows.set(model, (rows = this.index(model)));
+    return rows;
   }
 
   private index(model: Model): Map<KeyId, Data> {

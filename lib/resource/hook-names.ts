@@ -7,7 +7,7 @@ const BUILT_IN = new Set([
   ...ACTIONS.flatMap((action) => [`before-${action}`, `after-${action}`, `after-${action}-error`]),
   ...['resolve', 'render', 'render-many'].map((moment) => `before-${moment}`),
   ...['init', 'collection-init', 'has-many-init', 'has-one-init'].map((moment) => `after-${moment}`),
-  ...['feed', 'feed-many', 'add', 'remove', 'request-cancel'].map((moment) => `after-${moment}`),
+  ...['feed', 'feed-many', 'add', 'remove', 'request-cancel', 'change'].map((moment) => `after-${moment}`),
 ]);
 
 /**

@@ -1,5 +1,6 @@
 import type { Path } from '../serializer/paths.js';
 import type { Rule } from '../serializer/rules.js';
+import type { Edit } from '../types/toolkit.js';
 import type { Data } from '../values.js';
 import type { Discards, Merge } from './merge.js';
 import type { ModelRecord } from './record.js';
@@ -42,6 +43,10 @@ export interface Link {
   mark?(record: ModelRecord, discards: Discards): Mark;
   /** Its part of the record's wire data. `inner` are the paths below it that a patch has chosen. */
   write?(record: ModelRecord, rendering: Rendering | undefined, inner: string[] | undefined): WireEntry[];
+  /** How it differs from what the server last confirmed, if its host writes it. */
+  edits?(record: ModelRecord): Edit[];
+  /** The inline data from which it would be read as the server last confirmed it, unless its row has that. */
+  exportInline?(record: ModelRecord, rowOf: (related: ModelRecord) => Data): unknown;
   /** What a copy of the record is given for it, if anything. */
   valueForCopy?(record: ModelRecord): unknown;
   /** What `toJSON` has before it, under other names. */

@@ -1,3 +1,4 @@
+import { noteChange } from './changes.js';
 import type { ModelRecord } from './record.js';
 import { enqueue, include, Resource } from './resource.js';
 import type { Runtime } from './runtime.js';
@@ -31,7 +32,7 @@ export class List extends Array<ModelRecord> {
 
   $asList(transform?: Transform): List {
     const list = newList(this[STATE].runtime);
-    const derive = (): void => void fill(list, transform ? transform.call(this, this) : this);
+    const derive = (): void => noteChange(fill(list, transform ? transform.call(this, this) : this));
     const wait = this[STATE].activity?.actions?.waitFromNow();
     if (!wait) {
       derive();

@@ -1,7 +1,9 @@
 import type { Params } from '../types/http.js';
-import { isPlain } from '../values.js';
-import { becomeAbsent } from './crud.js';
+import { equal, isPlain } from '../values.js';
+import { noteChange } from './changes.js';
+import { becomeAbsent, isRelationsOne } from './crud.js';
 import { dispatch } from './dispatch.js';
+import { heirOf } from './identity.js';
 import { merging } from './merge.js';
 import { feedRow } from './polymorphism.js';
 import type { EncodeMask } from './render.js';
@@ -39,6 +41,7 @@ export abstract class Loadable extends Resource {
     const { metadata } = active;
     runtime.api.merge?.onFailure(() => (active.metadata = metadata));
     active.metadata = value;
+    if (runtime.api.hearsChanges && !equal(metadata, value)) noteChange(this);
   }
 
   $resolve(params?: Params): this {
@@ -51,7 +54,11 @@ export abstract class Loadable extends Resource {
   }
 
   $reset(): this {
-    return enqueue(this, () => this[STATE].reset());
+    return enqueue(this, () => {
+      const { resolved } = this[STATE];
+      this[STATE].reset();
+      if (resolved) noteChange(this);
+    });
   }
 
   $refresh(params?: Params): this {
@@ -62,10 +69,10 @@ export abstract class Loadable extends Resource {
     merging(this[STATE].runtime.api, this, body, (_, data) => {
       const raw = this.$type.unpack(this, data);
       if (isRecord(this) && isPlain(raw)) feedRow(this, raw, mask);
-      else if (isRecord(this) && raw === null && this.$scope.owner) becomeAbsent(this);
+      else if (isRecord(this) && raw === null && isRelationsOne(this)) becomeAbsent(this);
       else this.$decode(raw, mask);
     });
-    return this;
+    return isRecord(this) ? (heirOf(this) as unknown as this) : this;
   }
 
   $wrap(mask?: EncodeMask): unknown {

@@ -24,8 +24,8 @@ export class Members {
 
   /** Lets the arrival's relations find the records and the rows that are here, in any order. */
   offerTo(graph: Graph, rows: unknown[]): void {
-    const { hasOwnKeys, model } = this.collection[STATE].runtime;
-    if (graph.depth > 0 || !hasOwnKeys) return;
+    const { hasOwnKeys, model, store } = this.collection[STATE].runtime;
+    if (graph.depth > 0 || !hasOwnKeys || store) return;
     addAll(graph.records, this.records);
     graph.offer(model, rows);
   }
@@ -36,12 +36,17 @@ export class Members {
     // A refresh mostly finds each record where it was, and then needs no index.
     const there = this.records[index];
     if (there?.[STATE].pk === key && there[STATE].runtime.model === model) return there;
+    const { store, hasOwnKeys } = model[RUNTIME];
+    // The store knows all that the rest works out, but for a member that it has let go.
+    const isStored = store && hasOwnKeys && (this.records.length === 0 || store.get(keyId(key)));
+    if (isStored) return this.make(model, key);
 
     const id = keyId(key);
     const own = (this.index ??= addAll(new KeyIndex(), this.records)).of(model);
     const member =
       own.get(id) ?? (this.records.length > 0 ? this.ofOtherType(model, id, this.index) : undefined);
-    if (!model[RUNTIME].hasOwnKeys) return member ?? own.set(id, this.make(model, key));
+    if (store && hasOwnKeys) return member ?? this.make(model, key);
+    if (!hasOwnKeys) return member ?? own.set(id, this.make(model, key));
     const known = graph.records.of(model);
     const found = known.get(id);
     if (!found) return known.set(id, member ?? this.make(model, key));
@@ -77,7 +82,7 @@ export class Members {
   /** Makes the collection the scope of a record that was made elsewhere in this arrival. */
   private settle(record: ModelRecord): ModelRecord {
     const state = record[STATE];
-    if (state.guardedIn !== state.runtime.api.merge?.id) return record;
+    if (state.guardedIn !== state.runtime.api.merge?.id || state.sharedAs !== undefined) return record;
     state.scope = this.collection;
     outerScope(this.collection).adopt?.(record);
     return record;

@@ -1,25 +1,36 @@
+import { noteChange } from './changes.js';
 import type { Collection } from './collection.js';
 import { dispatchSettled } from './dispatch.js';
+import type { Holder } from './holder.js';
 import { sameKey } from './keys.js';
 import type { ModelRecord } from './record.js';
-import { collectionsOf, isHeldBy, STATE } from './state.js';
+import { collectionsOf, holderOf, isHeldBy, STATE } from './state.js';
 
 /** Notes that a collection holds a record. */
 export function join(record: ModelRecord, collection: Collection): void {
   const state = record[STATE];
-  const { alone } = collection[STATE];
-  if (state.holders === alone) return;
-  if (state.holders.length === 0) state.holders = alone;
+  const holder = holderOf(collection);
+  if (state.holders === holder.alone) return;
+  if (state.holders.length === 0) state.holders = holder.alone;
   else if (isHeldBy(record, collection)) return;
-  else state.holders = [...state.holders, collection];
+  else state.holders = holdersWith(collection, state.holders);
   // A row's record was tied to its host when it was made.
-  if (state.scope !== collection || !state.runtime.api.merge) collection[STATE].scope.adopt?.(record);
+  const isMadeHere = state.scope === collection || state.scope === holder;
+  if (!isMadeHere || !state.runtime.api.merge) collection[STATE].scope.adopt?.(record);
+}
+
+/** `holders` with one more collection, and without those that are gone. */
+function holdersWith(collection: Collection, holders: readonly Holder[]): readonly Holder[] {
+  const state = collection[STATE];
+  if (state.joined?.[0] !== holders)
+    state.joined = [holders, [...holders.filter((other) => other.collection), holderOf(collection)]];
+  return state.joined[1];
 }
 
 /** Notes that a collection no longer holds a record. */
 export function leave(record: ModelRecord, collection: Collection): void {
   const state = record[STATE];
-  state.holders = state.holders.filter((holder) => holder[STATE] !== collection[STATE]);
+  state.holders = state.holders.filter((holder) => holder !== collection[STATE].holder);
 }
 
 /** A record's place in a collection, or -1. */
@@ -45,18 +56,23 @@ export function setContent(collection: Collection, records: readonly ModelRecord
   const tally = ++collection[STATE].runtime.api.serial;
   const before = collection.slice();
   let length = 0;
+  let isChanged = false;
   collection.length = records.length;
   for (const record of records) {
     const state = record[STATE];
     if (state.talliedIn === tally) continue;
     state.talliedIn = tally;
-    if (length >= before.length || before[length] !== record) collection[length] = record;
+    if (length >= before.length || before[length] !== record) {
+      collection[length] = record;
+      isChanged = true;
+    }
     length++;
     join(record, collection);
   }
   collection.length = length;
   const leaving = before.filter((record) => record[STATE].talliedIn !== tally);
   for (const record of leaving) leave(record, collection);
+  if (isChanged || leaving.length > 0) noteChange(collection);
   for (const record of leaving) dispatchSettled(collection, 'after-remove', record);
 }
 

@@ -1,8 +1,10 @@
 import { DecodeError, DefinitionError, messageOf } from '../errors.js';
 import { claim } from '../http/json.js';
-import type { Data } from '../values.js';
+import { type Data, equal, sameValues, unwrapped } from '../values.js';
 import type { ApiContext } from './api-context.js';
+import { announce, type Changed } from './changes.js';
 import { Graph } from './graph.js';
+import { release } from './identity.js';
 import type { KeyIndex } from './key-index.js';
 import type { Mark } from './link.js';
 import type { ModelRecord } from './record.js';
@@ -41,6 +43,8 @@ export interface Origin {
   discards?: Discards | undefined;
   /** The records of the arrival that led to this request, which its answer shares. */
   kin?: KeyIndex | undefined;
+  /** Whether the data is passed on from another object of the same record, and so goes no further. */
+  isCopy?: true;
   /** The records that the request saved. */
   saved?: Map<RecordState, Saved>;
 }
@@ -48,11 +52,20 @@ export interface Origin {
 /** Applies one arrival of data as a whole, or not at all. */
 export class Merge {
   readonly id: number;
-  readonly origin: Origin;
+  origin: Origin;
+  /** When it began, by `Date.now()`. */
+  readonly time = Date.now();
   /** Whether the data is a server's answer, rather than handed in by the program. */
   readonly answered: boolean;
   /** The records and side-loads of this arrival. */
   readonly graph: Graph;
+  /** The records that it has made and stored. */
+  readonly made: ModelRecord[] = [];
+  /** The other resources that it has changed. */
+  readonly changed: Changed = new Map();
+  private readonly closing: (() => void)[] = [];
+  /** Each notes a record as changed if it is no longer as it was. */
+  private readonly checks: (() => void)[] = [];
   private readonly undos: (() => void)[] = [];
   private readonly effects: (() => void)[] = [];
 
@@ -68,6 +81,24 @@ export class Merge {
     this.undos.push(undo);
   }
 
+  /** Puts off a part of the merge until all rows have been read. */
+  beforeEnd(work: () => void): void {
+    this.closing.push(work);
+  }
+
+  /** Reads data that has another origin than the rest. */
+  within<T>(origin: Origin, work: () => T): T {
+    const outer = this.origin;
+    this.origin = origin;
+    try {
+      const result = work();
+      this.graph.feedSideloads();
+      return result;
+    } finally {
+      this.origin = outer;
+    }
+  }
+
   /** Puts off a hook or a request until the merge has succeeded. */
   afterwards(effect: () => void): void {
     this.effects.push(effect);
@@ -81,12 +112,23 @@ export class Merge {
   private remember(record: ModelRecord): void {
     const state = record[STATE];
     state.guardedIn = this.id;
-    const attributes = { ...record };
+    const data = unwrapped(record);
+    const attributes = { ...data };
     const saved = { ...state, links: state.links?.slice() };
     this.onFailure(() => {
-      for (const name of Object.keys(record)) if (!Object.hasOwn(attributes, name)) delete record[name];
-      Object.assign(record, attributes);
+      for (const name of Object.keys(data)) if (!Object.hasOwn(attributes, name)) delete data[name];
+      Object.assign(data, attributes);
       Object.assign(state, saved, { activity: state.activity });
+    });
+    if (!state.runtime.api.hearsChanges) return;
+    this.checks.push(() => {
+      const isSame =
+        saved.resolved === state.resolved &&
+        saved.pk === state.pk &&
+        sameValues(attributes, data) &&
+        sameValues(saved.links ?? [], state.links ?? []) &&
+        equal(saved.base, state.base);
+      if (!isSame) this.changed.set(state, record);
     });
   }
 
@@ -97,9 +139,12 @@ export class Merge {
     api.merge = this;
     try {
       result = work();
+      if (api.hasStores) this.graph.scheduleStrays(api.models);
       this.graph.feedSideloads();
+      for (const close of this.closing) close();
     } catch (cause) {
       for (const undo of this.undos.reverse()) undo();
+      for (const record of this.made) release(record);
       if (cause instanceof DefinitionError) throw cause;
       throw new DecodeError(messageOf(cause), {
         resource,
@@ -111,6 +156,8 @@ export class Merge {
 
     api.origin = undefined; // What a hook decodes is no part of this answer.
     try {
+      for (const check of this.checks) check();
+      if (api.hearsChanges) announce(api, this.changed, this.made);
       for (const effect of this.effects) effect();
     } finally {
       api.origin = origin;

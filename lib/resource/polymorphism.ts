@@ -2,6 +2,7 @@ import { Reader } from '../serializer/decode.js';
 import { type Data, getOwn } from '../values.js';
 import { applyDefaults } from './attributes.js';
 import { forgetAllBut } from './edits.js';
+import { release } from './identity.js';
 import type { Merge } from './merge.js';
 import type { Model } from './model.js';
 import type { ModelRecord } from './record.js';
@@ -61,6 +62,7 @@ function morph(record: ModelRecord, to: Runtime, merge: Merge): void {
   const { runtime: from, base, links: held = [] } = state;
   if (to === from) return;
   merge.guard(record);
+  if (to.store !== from.store) release(record);
   merge.onFailure(() => void Object.setPrototypeOf(record, from.prototypes.Record));
   // What the old model has read, the new one reads again with its own decoders.
   forgetAllBut(record, {}, merge);

@@ -28,6 +28,8 @@ export interface Task {
   keepsOutcome?: boolean;
   /** Work that the program did not ask for, which no `await` waits for. */
   background?: boolean;
+  /** Hears that the step is over, also if it was dropped. */
+  onFinish?: (step: Step) => void;
 }
 
 /** One task's place in a queue. */
@@ -180,6 +182,7 @@ export class Queue {
       for (let holder: Step | undefined = step; holder; holder = holder.parent) holder.failures.push(failure);
       this.listener.onFailure(failure, step);
     }
+    step.task.onFinish?.(step);
     for (const listener of step.onFinish) listener();
   }
 }

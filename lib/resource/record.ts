@@ -2,15 +2,17 @@ import type { Method } from '../kernel/overrides.js';
 import type { Params } from '../types/http.js';
 import { type Data, isArray } from '../values.js';
 import { assign, attributeEntries, recordAsJson } from './attributes.js';
+import { claim } from './claim.js';
 import { createRecord, destroyRecord, discard, fetchRecord, updateRecord } from './crud.js';
 import { markEdits } from './edits.js';
 import { asRow, feedRecord } from './feed-record.js';
+import { heirOf } from './identity.js';
 import type { Key } from './keys.js';
 import { Loadable } from './loadable.js';
 import { contains, move } from './membership.js';
 import { merging } from './merge.js';
 import { type EncodeMask, renderRecord } from './render.js';
-import { enqueue, enqueueRequest } from './resource.js';
+import { enqueue } from './resource.js';
 import { send } from './send.js';
 import { collectionsOf, isCollection, type RecordState, STATE } from './state.js';
 
@@ -24,7 +26,12 @@ export class ModelRecord extends Loadable {
   }
 
   set $pk(key: Key | null | undefined) {
-    this[STATE].pk = key ?? undefined;
+    const state = this[STATE];
+    merging(state.runtime.api, this, undefined, (merge) => {
+      merge.guard(this);
+      state.pk = key ?? undefined;
+      claim(this, merge);
+    });
   }
 
   get $key(): string {
@@ -43,9 +50,14 @@ export class ModelRecord extends Loadable {
 
   $fetch(params?: Params): this {
     // Noted now, not when the request leaves: only the edits made before this call are given up.
-    const discards = this[STATE].activity?.keepsEdits ? undefined : markEdits(this);
+    const { activity } = this[STATE];
+    const discards = activity?.keepsEdits ? undefined : markEdits(this);
     const given = { ...params };
-    return enqueueRequest(this, 'fetch', () => fetchRecord(this, given, discards));
+    // A prefetch needs an answer of its own, in which it shares the records of its kin.
+    const find = discards || activity?.kin ? undefined : { params: given };
+    return enqueue(this, ({ signal }) =>
+      send(this, 'fetch', signal, () => fetchRecord(this, given, discards), find),
+    );
   }
 
   $save(paths?: readonly string[]): this {
@@ -91,7 +103,8 @@ export class ModelRecord extends Loadable {
   }
 
   $reveal(show = true): this {
-    const { scope, active } = this[STATE];
+    const { $scope: scope } = this;
+    const { active } = this[STATE];
     active.concealed = !show;
     if (!isCollection(scope) || contains(scope, this) === show) return this;
     if (show) scope.$add(this, active.position);
@@ -109,8 +122,8 @@ export class ModelRecord extends Loadable {
   $decode(raw: unknown, mask = 'R'): this {
     const { runtime } = this[STATE];
     const { merge } = runtime.api;
-    if (merge) feedRecord(this, asRow(raw, runtime), mask, merge);
-    else mergeRow(this, raw, mask);
+    if (!merge) return mergeRow(this, raw, mask) as this;
+    feedRecord(this, asRow(raw, runtime), mask, merge);
     return this;
   }
 
@@ -124,7 +137,8 @@ export class ModelRecord extends Loadable {
 }
 
 // Apart from `$decode`, so that the rows of a list, which are inside a merge already, pay for no closure.
-function mergeRow(record: ModelRecord, raw: unknown, mask: string): void {
+function mergeRow(record: ModelRecord, raw: unknown, mask: string): ModelRecord {
   const { runtime } = record[STATE];
   merging(runtime.api, record, raw, (merge, row) => feedRecord(record, asRow(row, runtime), mask, merge));
+  return heirOf(record);
 }

@@ -8,11 +8,10 @@ import type { Model } from './model.js';
 import type { Task } from './queue.js';
 import type { ModelRecord } from './record.js';
 import { type Exchange, newRequest, noAnswer, send } from './send.js';
-import type { StageCall } from './stages.js';
-import { collectionsOf, isRecord, type Scope, STATE, type State } from './state.js';
+import { collectionsOf, isRecord, type Scope, scopeOf, STATE, type State } from './state.js';
 
 /** A resource's queue, made on first use. */
-function actionsOf(resource: Resource): Actions {
+export function actionsOf(resource: Resource): Actions {
   return (resource[STATE].active.actions ??= new Actions(resource));
 }
 
@@ -20,15 +19,6 @@ function actionsOf(resource: Resource): Actions {
 export function enqueue<R extends Resource>(resource: R, run: Task['run'], traits?: Partial<Task>): R {
   actionsOf(resource).add({ run, self: resource, ...traits });
   return resource;
-}
-
-/** Queues an action that sends one request, and returns the resource. */
-export function enqueueRequest<R extends Resource>(
-  resource: R,
-  action: StageCall['action'],
-  prepare: () => Exchange,
-): R {
-  return enqueue(resource, ({ signal }) => send(resource, action, signal, prepare));
 }
 
 /** Copies the members of a class onto a prototype that cannot extend it, as those of arrays cannot. */
@@ -65,7 +55,7 @@ export class Resource {
   }
 
   get $scope(): Scope {
-    return this[STATE].scope;
+    return scopeOf(this[STATE]);
   }
 
   get $owner(): ModelRecord | undefined {
@@ -107,7 +97,7 @@ export class Resource {
     );
     return new Promise((resolve, reject) => {
       const settle = (): unknown =>
-        failure ? reject(failure.error) : actionsOf(this).handOver(this, resolve);
+        failure ? reject(failure.error) : actionsOf(this).handOverResult(this, resolve);
       ended.then(() => settled?.()).then(settle, reject);
     });
   }

@@ -9,6 +9,7 @@ import { kindOf } from '../values.js';
 import type { ApiContext } from './api-context.js';
 import { Collection } from './collection.js';
 import { hookProblem } from './hook-names.js';
+import type { Store } from './identity.js';
 import type { Link } from './link.js';
 import { List } from './list.js';
 import { type Model, ModelMembers } from './model.js';
@@ -48,6 +49,11 @@ export class Runtime implements Subject, RuleHost {
   readonly computed = new Set<string>();
   /** The relation that each key attribute, such as `ownerId`, stands for. */
   readonly aliases = new Map<string, string>();
+
+  /** What mixins put around each new record, innermost first. */
+  readonly wrappers: ((record: ModelRecord) => ModelRecord)[] = [];
+  /** The store that a mixin has given it. */
+  ownStore: Store | undefined = undefined;
 
   private readonly isUrlFixed: boolean;
 
@@ -126,6 +132,11 @@ export class Runtime implements Subject, RuleHost {
   /** Whether a key alone says which record is meant. A nested model's key counts only within its parent. */
   get hasOwnKeys(): boolean {
     return this.home.isUrlFixed;
+  }
+
+  /** Where its records are shared, if they are. */
+  get store(): Store | undefined {
+    return this.home.ownStore;
   }
 
   get names(): Names {

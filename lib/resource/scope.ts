@@ -1,9 +1,10 @@
 import type { Params } from '../types/http.js';
-import { keyPath } from './address.js';
+import { keyPath, pathParamsOf, takePathParams } from './address.js';
 import { assign, attributeEntries, newRecord } from './attributes.js';
 import type { Collection } from './collection.js';
 import { dispatch } from './dispatch.js';
 import { asRow } from './feed-record.js';
+import { heirOf, register, sharedId } from './identity.js';
 import type { Key } from './keys.js';
 import { fetchKeepingEdits } from './loadable.js';
 import { merging } from './merge.js';
@@ -12,7 +13,16 @@ import { feedRow } from './polymorphism.js';
 import type { ModelRecord } from './record.js';
 import type { Resource } from './resource.js';
 import type { Runtime } from './runtime.js';
-import { attach, CollectionState, isCollection, RUNTIME, type Scope, STATE, type State } from './state.js';
+import {
+  attach,
+  CollectionState,
+  holderOf,
+  isCollection,
+  RUNTIME,
+  type Scope,
+  STATE,
+  type State,
+} from './state.js';
 
 /** Makes a real array with a resource's slot and the given prototype. */
 export function newArray<T>(prototype: object, state: State): T {
@@ -24,9 +34,21 @@ export function newCollection(runtime: Runtime, scope: Scope, params: Params): C
   const state = new CollectionState(runtime, scope);
   const collection = newArray<Collection>(runtime.prototypes.Collection, state);
   state.params = params;
-  state.alone = [collection];
+  holderOf(collection); // Now, since later it may be seen through a proxy.
   dispatch(collection, 'after-collection-init', []);
   return collection;
+}
+
+/** The shared record at the place that `params` name, for a model whose URL has `:name` segments. */
+function placed(record: ModelRecord, params: Params | undefined): ModelRecord {
+  const { runtime, sharedAs, scope, pk } = record[STATE];
+  if (!runtime.store || runtime.hasOwnKeys || !params || sharedAs !== undefined) return record;
+  takePathParams(record, params);
+  const id = sharedId(runtime, pk as Key, scope, pathParamsOf(record));
+  if (id === undefined) return record;
+  const stored = runtime.store.get(id);
+  if (!stored) register(record, runtime.store, id);
+  return stored ?? record;
 }
 
 /** What models and collections share: making records and collections. `ScopeApi` documents the members. */
@@ -35,7 +57,12 @@ export abstract class ScopeMembers implements Scope {
   abstract $urlFor(resource: Resource): string | null;
 
   $new(key?: Key | null): ModelRecord {
-    return newRecord(this.$type[RUNTIME], this, key ?? undefined);
+    const runtime = this.$type[RUNTIME];
+    const { store } = runtime;
+    if (!store || key === undefined || key === null) return newRecord(runtime, this, key ?? undefined);
+    const place = runtime.hasOwnKeys || !isCollection(this) ? undefined : pathParamsOf(this);
+    const id = sharedId(runtime, key, this, place);
+    return (id === undefined ? undefined : store.get(id)) ?? newRecord(runtime, this, key, id);
   }
 
   $build(attributes?: unknown): ModelRecord {
@@ -47,17 +74,23 @@ export abstract class ScopeMembers implements Scope {
 
   $buildRaw(raw: unknown, mask?: string): ModelRecord {
     const runtime = this.$type[RUNTIME];
-    return merging(runtime.api, this, raw, (_, data) => {
+    const built = merging(runtime.api, this, raw, (_, data) => {
       const row = asRow(data, runtime);
       const record = this.$new(this.$type.inferKey(row));
       feedRow(record, row, mask);
       return record;
     });
+    return heirOf(built);
   }
 
   $find(key: Key, params?: Params): ModelRecord {
     keyPath(this.$type[RUNTIME], key); // Throws now for a key that would lead anywhere but to one record.
-    return fetchKeepingEdits(this.$new(key), params);
+    const record = placed(this.$new(key), params);
+    const { runtime, sharedAs } = record[STATE];
+    if (sharedAs === undefined) return fetchKeepingEdits(record, params);
+    const query = takePathParams(record, { ...params });
+    runtime.store?.find(record, query, () => void fetchKeepingEdits(record, query));
+    return record;
   }
 
   $create(attributes?: unknown): ModelRecord {

@@ -4,11 +4,19 @@ import { deliver, describeRequest } from '../http/client.js';
 import { toQuery } from '../http/query.js';
 import { addQuery } from '../http/url.js';
 import type { ApiRequest, ApiResponse } from '../types/http.js';
+import { setStatus } from './changes.js';
 import { dispatch } from './dispatch.js';
 import type { Origin } from './merge.js';
 import type { Resource } from './resource.js';
 import { ACTION_STAGES, REQUEST_STAGES, type StageCall } from './stages.js';
 import { type Activity, STATE } from './state.js';
+
+const ASKED = Symbol('asked');
+
+/** An answer that knows its request, since a stage may hand it on to a later one. A stage's own does not. */
+interface StampedAnswer extends Answer {
+  [ASKED]?: { ticket: number; url: string };
+}
 
 /** One request, and what to make of its answer. */
 export interface Exchange {
@@ -45,20 +53,23 @@ export function send(
   action: StageCall['action'],
   signal: AbortSignal,
   prepare: () => Exchange,
+  find?: StageCall['find'],
 ): Promise<ApiResponse | undefined> {
   const { runtime, active } = resource[STATE];
   const { api } = runtime;
-  if (api.disposed) throw new CanceledError(`${runtime.label()}: the API has been disposed`, { resource });
+  if (api.signal.aborted)
+    throw new CanceledError(`${runtime.label()}: the API has been disposed`, { resource });
   const { decorations } = api;
-  const call: StageCall = { action, resource, signal };
+  const call: StageCall = { action, resource, signal, find };
   const inContext = <T>(work: () => T): T => api.decorated(decorations, work);
 
-  Object.assign(active, { status: 'pending', error: undefined, call });
+  active.call = call;
+  setStatus(resource, 'pending');
   // A callback of this request may have begun another, whose status then stands.
   const conclude = (status: Activity['status'], error?: unknown): void => {
     if (active.call !== call) return;
     active.call = undefined;
-    if (!signal.aborted) Object.assign(active, { status, error });
+    if (!signal.aborted) setStatus(resource, status, error);
   };
   return runtime.stages
     .run(ACTION_STAGES, call, () => attempt(resource, call, inContext(prepare), inContext))
@@ -89,8 +100,6 @@ async function attempt(
   /** The hooks whose `before` has run and whose `after` has not, innermost first. */
   const open: string[] = [];
   let ticket = 0;
-  /** Unset if a stage has answered in place of the server. */
-  let url: string | undefined;
   let response: ApiResponse | undefined;
 
   const onCancel = (): void => {
@@ -100,9 +109,10 @@ async function attempt(
       api.report(error);
     }
   };
-  const transport = (): Promise<Answer> => {
+  const transport = async (): Promise<StampedAnswer> => {
     const { arrayFormat } = runtime.settings;
-    return deliver(api.options, {
+    let url = '';
+    const answer = await deliver(api.options, {
       request,
       resource,
       home: homeOf(resource),
@@ -111,6 +121,7 @@ async function attempt(
       signal,
       onUrl: (final) => (url = final),
     });
+    return { ...answer, [ASKED]: { ticket, url } };
   };
 
   signal.addEventListener('abort', onCancel);
@@ -122,12 +133,12 @@ async function attempt(
       signal.throwIfAborted();
     }
     ticket = api.timeline.open();
-    const answer: Answer | undefined = await runtime.stages.run(REQUEST_STAGES, call, transport);
+    const answer: StampedAnswer | undefined = await runtime.stages.run(REQUEST_STAGES, call, transport);
     signal.removeEventListener('abort', onCancel);
     signal.throwIfAborted();
     if (!answer) throw new TypeError(`${runtime.label()}: a retry or transport stage returned no response`);
 
-    const { unreadable, ...received } = answer;
+    const { unreadable, [ASKED]: asked, ...received } = answer;
     active.response = response = received;
     if (!isSuccess(response.status)) {
       throw new HttpError(`${describeRequest(api.options, request)} answered ${response.status}`, {
@@ -140,13 +151,14 @@ async function attempt(
     if (isPage(response) && (request.responseType ?? 'json') === 'json')
       throw new DecodeError('the body is not JSON');
 
-    active.status = 'ok';
+    setStatus(resource, 'ok');
     emit(`after-${open.shift()}`, response);
     signal.throwIfAborted();
     api.origin = {
-      ticket,
+      ticket: asked?.ticket ?? ticket,
       partial:
-        runtime.choosesFields(url ?? addQuery(request.url, toQuery(request.params, 'repeat'))) || undefined,
+        runtime.choosesFields(asked?.url ?? addQuery(request.url, toQuery(request.params, 'repeat'))) ||
+        undefined,
     };
     inContext(() => exchange.accept?.(received, api.origin as Origin));
   } catch (cause) {
@@ -154,7 +166,8 @@ async function attempt(
     if (signal.aborted) throw cause;
     const error =
       response && cause instanceof DecodeError ? locate(cause, resource, request, response) : cause;
-    Object.assign(active, { status: 'error', error, response });
+    active.response = response;
+    setStatus(resource, 'error', error);
     for (const hook of open) emit(`after-${hook}-error`, response ?? noAnswer(), error);
     throw error;
   } finally {

@@ -1,4 +1,4 @@
-import type { ApiRequest, ApiResponse } from '../types/http.js';
+import type { ApiRequest, ApiResponse, Params } from '../types/http.js';
 import type { AttemptStage, RequestStage } from '../types/stages.js';
 import type { Resource } from './resource.js';
 
@@ -9,6 +9,7 @@ export interface StageCall {
   readonly action: 'fetch' | 'fetch-many' | 'create' | 'update' | 'destroy' | 'send';
   readonly resource: Resource;
   readonly signal: AbortSignal;
+  readonly find?: { params: Params } | undefined;
   request?: ApiRequest;
 }
 

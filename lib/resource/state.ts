@@ -3,8 +3,9 @@ import type { Params, ApiResponse } from '../types/http.js';
 import type { Data } from '../values.js';
 import type { Actions } from './actions.js';
 import type { Collection } from './collection.js';
+import { Holder } from './holder.js';
 import type { KeyIndex } from './key-index.js';
-import type { Key } from './keys.js';
+import type { Key, KeyId } from './keys.js';
 import type { RecentSave } from './order.js';
 import type { ModelRecord } from './record.js';
 import type { Rendering } from './rendering.js';
@@ -21,17 +22,21 @@ export const RUNTIME: unique symbol = Symbol('restmix.model');
 export interface Scope {
   $urlFor(resource: Resource): string | null;
   /** The URL to fetch a record from and to create it at, for a scope that holds just one. */
-  fixedUrl?(): string | null;
+  fixedUrl?: (() => string | null) | undefined;
   /** The host, for a relation. */
   readonly owner?: ModelRecord;
   /** A relation's hooks. */
   readonly hooks?: Hooks | undefined;
   /** The parameters that a relation puts in every fetch. */
-  params?(): Params | undefined;
+  params?: (() => Params | undefined) | undefined;
+  /** Whether its records are part of their host's data, and so are never shared. */
+  readonly embeds?: boolean;
   /** Ties a record that is made in a relation, or joins it, to the host. */
   adopt?(record: ModelRecord): void;
   /** Completes a record that is about to be created in a relation. */
   beforeCreate?(record: ModelRecord): void;
+  /** Puts a stored record in place of a relation's one record, which has turned out to be that. */
+  replace?(record: ModelRecord, heir: ModelRecord): void;
 }
 
 /** The bookkeeping that only resources in active use need. Most rows of a list never get one. */
@@ -46,6 +51,10 @@ export class Activity {
   metadata: unknown;
   /** Values for the `:name` segments of the model's URL, taken from a fetch's parameters. */
   pathParams: Params | undefined;
+  /** Set while `$fetch` is called on behalf of something that must discard no edit, and add no row twice. */
+  keepsEdits = false;
+  /** What plugins keep here, by the function that made it. */
+  pluginStates: Map<unknown, unknown> | undefined;
   /** The rest concerns records alone. */
   key: string | undefined;
   position: number | undefined;
@@ -55,8 +64,9 @@ export class Activity {
   createdAt = 0;
   /** Its saves that a read still in flight may not know of. */
   saves: RecentSave[] | undefined;
-  /** Set while `$fetch` is called on behalf of something that must discard no edit. */
-  keepsEdits = false;
+  /** The stored record that has its key, and the records that follow this one so. */
+  leader: ModelRecord | undefined;
+  followers: WeakRef<ModelRecord>[] | undefined;
   /** Set while it is being prefetched: the records of the arrival that referred to it. */
   kin: KeyIndex | undefined;
   /** Set while `toJSON` runs. */
@@ -93,7 +103,7 @@ export class State {
   }
 }
 
-const NO_HOLDERS: readonly Collection[] = [];
+const NO_HOLDERS: readonly Holder[] = [];
 
 /** A record's bookkeeping. */
 export class RecordState extends State {
@@ -104,6 +114,10 @@ export class RecordState extends State {
   whole = false;
   /** Whether the server has the record, even if its key is unknown. */
   exists = false;
+  /** When it was last loaded, by `Date.now()`. */
+  loadedAt: number | undefined = undefined;
+  /** What it is in its model's store under. */
+  sharedAs: KeyId | undefined = undefined;
   /** What it was given at birth, to tell defaults from edits. */
   defaults: Data | undefined = undefined;
   /** What each relation holds, at the relation's index. */
@@ -125,8 +139,10 @@ export class CollectionState extends State {
   replaces = false;
   /** When rows last arrived. */
   fedAt = 0;
-  /** The `holders` of a record that only this collection holds. */
-  alone = NO_HOLDERS;
+  /** How its records refer to it. */
+  holder: Holder | undefined = undefined;
+  /** The `holders` of the last record that joined it from others, before and after. The next mostly has the same. */
+  joined: [before: readonly Holder[], after: readonly Holder[]] | undefined = undefined;
 
   override reset(): void {
     super.reset();
@@ -154,14 +170,32 @@ export function outerScope(scope: Scope): Scope {
   return isCollection(scope) ? scope[STATE].scope : scope;
 }
 
-/** Whether a record counts a collection among its holders. By state, since either may be a proxy. */
+/** Whether a record counts a collection among its holders. */
 export function isHeldBy(record: ModelRecord, collection: Collection): boolean {
-  for (const holder of record[STATE].holders) if (holder[STATE] === collection[STATE]) return true;
-  return false;
+  const { holder } = collection[STATE];
+  return holder !== undefined && record[STATE].holders.includes(holder);
+}
+
+/** How records refer to a collection. */
+export function holderOf(collection: Collection): Holder {
+  const state = collection[STATE];
+  return (state.holder ??= new Holder(collection, state.runtime.store !== undefined));
+}
+
+/** The collections that hold a record. */
+export function holdersOf(record: ModelRecord): Collection[] {
+  return record[STATE].holders
+    .map(({ collection }) => collection)
+    .filter((collection) => collection !== undefined);
+}
+
+/** Where a resource was made. For a shared record whose collection is gone, that is its model. */
+export function scopeOf({ scope, runtime }: State): Scope {
+  return scope instanceof Holder ? (scope.collection ?? runtime.model) : scope;
 }
 
 /** The collections that hold a record, and the one that it was made in. */
 export function collectionsOf(record: ModelRecord): readonly Collection[] {
-  const { scope, holders } = record[STATE];
+  const [scope, holders] = [scopeOf(record[STATE]), holdersOf(record)];
   return isCollection(scope) && !isHeldBy(record, scope) ? [scope, ...holders] : holders;
 }

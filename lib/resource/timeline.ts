@@ -44,6 +44,7 @@ export class Timeline {
 
   /** Notes that a record is gone from the server. */
   markDeleted(identity: string): void {
+    if (this.inFlight.size === 0) return;
     this.deletions.delete(identity); // Keeps the map in rising order.
     this.deletions.set(identity, this.now());
   }

@@ -1,5 +1,5 @@
 import { DefinitionError, messageOf } from '../errors.js';
-import { copy, type Data, equal, getOwn, hasToJson, isArray, isPlain, setOwn } from '../values.js';
+import { copy, type Data, equal, getOwn, hasToJson, isArray, isPlain, setOwn, unwrapped } from '../values.js';
 import { Reader, wireValue } from './decode.js';
 import type { Field, Layout, Level } from './level.js';
 import { deleteAt, getAt, type Path, setAt } from './paths.js';
@@ -48,7 +48,7 @@ export class Writer {
 
   /** Writes the record's attributes, or `only` some. Those still equal to their `defaults` are left out. */
   writeRecord(was: Data | undefined, only?: Selection, defaults?: Data): Data {
-    return this.writeKeys(this.plan.root, this.record, was, only, defaults);
+    return this.writeKeys(this.plan.root, unwrapped(this.record), was, only, defaults);
   }
 
   /** Whether a value would be written as `was`: then it is no edit, even if a lossy encoder hides a difference. */
@@ -170,7 +170,8 @@ export class Writer {
     const written = new Array<unknown>(items.length);
     for (let index = 0; index < items.length; index++) {
       const item = items[index];
-      const origin = typeof item === 'object' && item !== null ? this.plan.origins.get(item) : undefined;
+      const origin =
+        typeof item === 'object' && item !== null ? this.plan.origins.get(unwrapped(item)) : undefined;
       // A new or copied item is spelt like the one whose place it took.
       written[index] = this.write(field, index, item, origin ?? was[index] ?? was.at(-1)) ?? null;
     }

@@ -1,4 +1,4 @@
-import { type Data, equal, getOwn, isPlain, setOwn } from '../values.js';
+import { type Data, equal, getOwn, isPlain, setOwn, unwrapped } from '../values.js';
 import { type Reader, wireValue } from './decode.js';
 import { Writer } from './encode.js';
 import type { Field } from './level.js';
@@ -71,7 +71,8 @@ export function overlay({ root }: Plan, base: Data, row: Data, partial: boolean 
 
 /** Works out what an arrival changes: the new value of each attribute that gets one. Edits are left standing. */
 export function reconcile(reader: Reader, arrival: Arrival): [name: string, value: unknown][] {
-  const { plan, record } = reader;
+  const { plan } = reader;
+  const record = unwrapped(reader.record);
   const { row, before, after, defaults, thorough, discard, unsendable } = arrival;
   const earlier = before && plan.root.layoutOf(before).byName;
   const changes: [string, unknown][] = [];
@@ -98,7 +99,7 @@ export function reconcile(reader: Reader, arrival: Arrival): [name: string, valu
       const mine = givenUp ? rebase(getOwn(givenUp, name), current, next) : current;
       const was = known ? reader.recall(field, confirmed) : getOwn(defaults, name);
       const onlyLooksEdited =
-        known && !equal(mine, was) && new Writer(plan, record, 'U').writesAs(field, mine, confirmed);
+        known && !equal(mine, was) && new Writer(plan, reader.record, 'U').writesAs(field, mine, confirmed);
       next = rebase(onlyLooksEdited ? mine : was, mine, next);
     }
     if (!Object.is(next, current)) changes.push([name, next]);
@@ -107,7 +108,7 @@ export function reconcile(reader: Reader, arrival: Arrival): [name: string, valu
 }
 
 /** By wire key, the attributes that a row has under another name: `imageURL` is answered as `image_url`. */
-function respelt({ root }: Plan, record: Data, row: Data): Map<string, string> {
+export function respelt({ root }: Plan, record: Data, row: Data): Map<string, string> {
   const { byName } = root.layoutOf(row);
   const fields = Object.keys(record).flatMap((name) => (byName.has(name) ? [] : root.fieldNamed(name)));
   return new Map(fields.filter(({ path }) => !path).map(({ wire, name }) => [wire, name]));

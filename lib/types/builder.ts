@@ -2,6 +2,7 @@ import type { HookName, HookOf } from './hooks.js';
 import type { Codec, Mask, Modifiers, Serializer } from './modifiers.js';
 import type { Blank, Model, Rec, Shape, Undeclared } from './shape.js';
 import type { AttemptMiddleware, AttemptStage, RequestMiddleware, RequestStage } from './stages.js';
+import type { RecordStore } from './toolkit.js';
 
 /** A method given to the builder. It may declare a narrower `this` and narrower parameters. */
 type Method<Self> = {
@@ -43,6 +44,10 @@ export interface Builder<S extends Shape = Blank<Undeclared>> {
   /** Puts middleware around every action, at a named stage. */
   stage(stage: RequestStage, middleware: RequestMiddleware<S>): this;
   stage(stage: AttemptStage, middleware: AttemptMiddleware<S>): this;
+  /** Has the model keep one record for each key, in `store`. */
+  setStore(store: RecordStore): this;
+  /** Puts a proxy around each record as it is made. It must give its target under `toolkit.WRAPPED`. */
+  wrapRecords(wrap: (record: Rec<S>) => Rec<S>): this;
   /** Applies a definition object. */
   describe(definition: Record<string, unknown> & ThisType<Rec<S>>): this;
   /** Applies modifiers to an attribute. */

@@ -54,7 +54,7 @@ type MethodKeys<T> = { [K in keyof T]-?: T[K] extends Function ? K : never }[key
 /** The type of `mixin`. */
 export interface MixinFactory extends Compose<Blank<{}, {}, true>, 'mixin'> {
   /** A mixin written against the builder. `Adds` says what it gives its hosts, as a part of their `Shape`. */
-  adding<Adds extends Partial<Shape>>(layer: Layer): Mixin<Adds>;
+  adding<Adds extends Partial<Shape>>(...parts: (Layer | Mixin<unknown>)[]): Mixin<Adds>;
   /** Starts a mixin that uses attributes or methods of its host. A host that lacks them is a type error. */
   requiring<Host extends object>(): Compose<
     Blank<Omit<Host, MethodKeys<Host>>, Pick<Host, MethodKeys<Host>>, true>,

@@ -29,6 +29,7 @@ export interface CollectionHooks<S extends Shape> extends Around<'fetch-many'> {
 /** The arguments of each hook whose `this` may be any resource. */
 export interface ResourceHooks extends Around<'request'> {
   'after-request-cancel': [request: ApiRequest];
+  'after-change': [];
 }
 
 type Handlers<Arguments, Self> = {

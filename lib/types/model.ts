@@ -8,7 +8,7 @@ export interface AnyModel {
   /** A setting from `$config`, else `fallback`, else its default. */
   getProperty<Name extends keyof Config>(name: Name, fallback?: Config[Name]): Config[Name];
   getProperty(name: string, fallback?: unknown): unknown;
-  /** What `attrMeta` has noted about an attribute. A relation has its kind under `relation`. */
+  /** What `attrMeta` has noted about an attribute. A relation has its kind under `relation`, and a key such as `ownerId` its relation under `keyOf`. */
   getMeta(path: string): Record<string, unknown> | undefined;
   /** Its name in the singular or the plural: from `$config`, else from its URL. */
   identity(plural?: boolean): string | undefined;

@@ -74,6 +74,9 @@ export type RecordOf<M> = M extends Shaped<infer S extends Shape> ? Rec<S> : nev
 /** The type of a model's collections: `CollectionOf<typeof Bike>`. */
 export type CollectionOf<M> = M extends Shaped<infer S extends Shape> ? Coll<S> : never;
 
+/** The type of a model's lists: `ListOf<typeof Bike>`. */
+export type ListOf<M> = M extends Shaped<infer S extends Shape> ? List<S> : never;
+
 /** The attributes of a model or a record. In a mixin's interface, `AttributesOf<this>` are the final host's. */
 export type AttributesOf<T> = T extends Shaped<{ attrs: infer A }> ? A : never;
 

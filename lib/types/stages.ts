@@ -1,4 +1,4 @@
-import type { ApiRequest, ApiResponse } from './http.js';
+import type { ApiRequest, ApiResponse, Params } from './http.js';
 import type { Coll, Dummy, List, Rec, Shape } from './shape.js';
 
 /** The stages around a whole attempt, from writing the body to merging the answer, outermost first. */
@@ -13,6 +13,8 @@ export type StageCall<S extends Shape> = {
   readonly signal: AbortSignal;
   /** The request of the latest attempt, once it is written. */
   readonly request?: ApiRequest;
+  /** Set for a record's fetch that gives up no edit, such as a find's. Any answer with its row would do. */
+  readonly find?: { readonly params: Params } | undefined;
 } & (
   | { readonly action: 'fetch' | 'create' | 'update' | 'destroy'; readonly resource: Rec<S> }
   | { readonly action: 'fetch-many'; readonly resource: Coll<S> }

@@ -1,0 +1,55 @@
+import type { ApiContext } from './api-context.js';
+import { dispatch } from './dispatch.js';
+import type { Store } from './identity.js';
+import type { ModelRecord } from './record.js';
+import type { Resource } from './resource.js';
+import { type Activity, isRecord, outerScope, STATE, type State } from './state.js';
+
+/** Resources by their state, so that each counts once, whatever proxy it is seen through. */
+export type Changed = Map<State, Resource>;
+
+/** Says that something which a view may show has changed. During a merge, that is told once it has succeeded. */
+export function noteChange(resource: Resource): void {
+  const state = resource[STATE];
+  const { api } = state.runtime;
+  if (!api.hearsChanges) return;
+  if (api.merge) api.merge.changed.set(state, resource);
+  else announce(api, new Map([[state, resource]]));
+}
+
+/** Sets `$status` and `$error`. */
+export function setStatus(resource: Resource, status: Activity['status'], error?: unknown): void {
+  const { active } = resource[STATE];
+  if (active.status === status && active.error === error) return;
+  Object.assign(active, { status, error });
+  noteChange(resource);
+}
+
+/** Tells the stores, and then the `after-change` hooks. Only a store needs to hear of the records just `made`. */
+export function announce(api: ApiContext, changed: Changed, made: readonly ModelRecord[] = []): void {
+  // Nested records are part of their host's data. The loop also visits what it adds.
+  for (const { scope } of changed.keys()) {
+    const { embeds, owner } = outerScope(scope);
+    if (embeds && owner) changed.set(owner[STATE], owner);
+  }
+
+  const stores = new Set<Store>();
+  let last: Store | undefined;
+  const tell = (record: Resource): void => {
+    const { store } = record[STATE].runtime;
+    if (!store || !isRecord(record)) return;
+    if (store !== last) stores.add((last = store));
+    store.changed(record);
+  };
+  made.forEach(tell);
+  changed.forEach(tell);
+  for (const store of stores) store.settled();
+
+  for (const resource of changed.values()) {
+    try {
+      dispatch(resource, 'after-change', []);
+    } catch (error) {
+      api.report(error); // The change has happened, so there is nothing for it to stop.
+    }
+  }
+}

@@ -1,0 +1,103 @@
+import { getAt, withValueAt } from '../serializer/paths.js';
+import { copy, equal, getOwn } from '../values.js';
+import { pathParamsOf } from './address.js';
+import { noteChange } from './changes.js';
+import { editsOf } from './diff.js';
+import { applyChanges } from './edits.js';
+import { isSingle, register, release, sharedId, type Store, twinsOf } from './identity.js';
+import { sameKey } from './keys.js';
+import { replaceRecords } from './membership.js';
+import type { Merge } from './merge.js';
+import { feedRow } from './polymorphism.js';
+import type { ModelRecord } from './record.js';
+import { holdersOf, isRecord, STATE } from './state.js';
+
+/**
+ * Keeps one object for each key. Call it when a record may have learnt or changed its key, or its data.
+ *
+ * If two objects turn out to be one record, the one that the program has just saved stays, else the stored one.
+ * The other gives way: it leaves every list and relation, and from then on follows what the server confirms.
+ */
+export function claim(record: ModelRecord, merge: Merge): void {
+  const state = record[STATE];
+  const { runtime, pk, scope, activity } = state;
+  const { store } = runtime;
+  if (!store || activity?.destroyed) return;
+  // A fixed URL may now hold another record.
+  if (activity?.leader && isSingle(scope) && !sameKey(activity.leader.$pk, pk)) activity.leader = undefined;
+  if ((activity?.leader ?? activity?.followers) && !merge.origin.isCopy)
+    merge.beforeEnd(() => passOn(record, merge));
+  if (activity?.leader) return;
+
+  const place = runtime.hasOwnKeys ? undefined : pathParamsOf(record);
+  const id = pk === undefined ? undefined : sharedId(runtime, pk, scope, place);
+  if (id === state.sharedAs) return;
+  release(record);
+  if (id === undefined) return;
+
+  const stored = isSingle(scope) && runtime.hasOwnKeys ? runtime.model.$new(pk) : store.get(id);
+  if (stored && (isSingle(scope) || !merge.origin.saved?.has(state))) return giveWay(record, stored, merge);
+  if (stored) giveWay(stored, record, merge);
+  enter(record, store, id, merge);
+}
+
+function enter(record: ModelRecord, store: Store, id: string | number, merge: Merge): void {
+  merge.guard(record);
+  merge.onFailure(() => store.delete(id, record));
+  register(record, store, id);
+  noteChange(record);
+}
+
+function giveWay(record: ModelRecord, leader: ModelRecord, merge: Merge): void {
+  const { active, scope, runtime } = record[STATE];
+  const others = leader[STATE].active;
+  release(record);
+  active.leader = leader;
+  others.followers = [...(others.followers ?? []).filter((other) => other.deref()), new WeakRef(record)];
+  runtime.api.departures++;
+  merge.onFailure(() => (active.leader = undefined));
+
+  merge.beforeEnd(() => {
+    copyConfirmed(record, leader, merge);
+    copyConfirmed(leader, record, merge);
+    if (isSingle(scope)) return;
+    moveEdits(record, leader, merge);
+    scope.replace?.(record, leader);
+    const swap = (member: ModelRecord): ModelRecord => (member[STATE] === record[STATE] ? leader : member);
+    for (const collection of holdersOf(record)) replaceRecords(collection, collection.map(swap));
+    noteChange(record);
+  });
+}
+
+function passOn(record: ModelRecord, merge: Merge): void {
+  const family = new Set([record]);
+  for (const member of family) for (const twin of twinsOf(member)) family.add(twin);
+  for (const twin of family) copyConfirmed(record, twin, merge);
+}
+
+/** Merges into `to` what the server has confirmed of `from`. Only what differs, as inline data may be old. */
+function copyConfirmed(from: ModelRecord, to: ModelRecord, merge: Merge): void {
+  const [{ base, whole, stamp, runtime }, target] = [from[STATE], to[STATE]];
+  const news = Object.entries(base ?? {}).filter(([wire, value]) => !equal(value, getOwn(target.base, wire)));
+  if (news.length === 0) return;
+  const { stamp: before } = target;
+  // What is newer counts as asked for now, so that no finished save holds it off.
+  const ticket = stamp >= before ? runtime.api.timeline.now() : stamp;
+  merge.within({ ticket, partial: whole ? undefined : true, isCopy: true }, () =>
+    feedRow(to, Object.fromEntries(news)),
+  );
+  target.stamp = Math.max(before, stamp);
+}
+
+/** Gives `to` the edits of `from`, where it has none of its own. */
+function moveEdits(from: ModelRecord, to: ModelRecord, merge: Merge): void {
+  const edits = editsOf(from);
+  const own = edits.length > 0 ? editsOf(to).map(({ path }) => `${path}.`) : [];
+  for (const { path, now } of edits) {
+    const [name = '', ...below] = Object.hasOwn(from, path) ? [path] : path.split('.');
+    if (own.some((other) => other.startsWith(`${path}.`) || `${path}.`.startsWith(other))) continue;
+    if (below.length > 0 && isRecord(to[name])) continue;
+    merge.guard(to);
+    applyChanges(to, [[name, withValueAt(getAt(to, [name]), below, copy(now))]]);
+  }
+}

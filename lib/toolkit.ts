@@ -1,0 +1,151 @@
+// The seams that plugins need beyond the builder. Functions rather than members, so that records stay plain and
+// a program that uses no plugin ships none of this.
+
+import { ApiInstance, CONTEXT } from './api.js';
+import { placeOf } from './resource/address.js';
+import type { ApiContext } from './resource/api-context.js';
+import { noteChange } from './resource/changes.js';
+import { markDestroyed as destroyLocally } from './resource/crud.js';
+import { editsOf as diff } from './resource/diff.js';
+import { exportRow as rowOf } from './resource/export-row.js';
+import { release as unregister, sharedId } from './resource/identity.js';
+import type { Key as WireKey } from './resource/keys.js';
+import { fetchKeepingEdits, type Loadable } from './resource/loadable.js';
+import { merging } from './resource/merge.js';
+import { feedRow } from './resource/polymorphism.js';
+import type { ModelRecord } from './resource/record.js';
+import { isModel } from './resource/registry.js';
+import { actionsOf, type Resource } from './resource/resource.js';
+import type { Runtime } from './resource/runtime.js';
+import { holdersOf as collectionsHolding, RUNTIME, STATE } from './resource/state.js';
+import type { Params } from './types/http.js';
+import type { AnyModel } from './types/model.js';
+import type { AnyResource } from './types/resources.js';
+import type { Key } from './types/shape.js';
+import type {
+  Context,
+  Edit,
+  HostCollection,
+  MergeOptions,
+  RecordStore,
+  Standing,
+  StoreId,
+} from './types/toolkit.js';
+import { kindOf } from './values.js';
+
+export type * from './types/toolkit.js';
+export { messageOf } from './errors.js';
+export { copy, equal, isPlain, kindOf, snapshot, WRAPPED } from './values.js';
+
+const asResource = (resource: AnyResource): Resource => resource as unknown as Resource;
+const asRecord = (record: AnyResource): ModelRecord => record as unknown as ModelRecord;
+
+function runtimeOf(owner: unknown): Runtime {
+  const runtime = isModel(owner) ? owner[RUNTIME] : (owner as Partial<Resource> | null)?.[STATE]?.runtime;
+  if (runtime) return runtime;
+  throw new TypeError(`expected an API, a model or a resource, and got ${kindOf(owner)}`);
+}
+
+/** Whether a value is a record, a collection, a list or a dummy. */
+export function isResource(value: unknown): value is AnyResource {
+  return typeof value === 'object' && value !== null && STATE in value;
+}
+
+/** What a plugin may need of an API, given that or any of its models and resources. */
+export function contextOf(owner: object): Context {
+  return (owner instanceof ApiInstance ? owner[CONTEXT] : runtimeOf(owner).api) as unknown as Context;
+}
+
+/** A plugin's own state for a context or a resource. `create` makes it on first use, and also names it. */
+export function stateOf<Owner extends Context | AnyResource, T>(
+  owner: Owner,
+  create: (owner: Owner) => T,
+): T {
+  const home = isResource(owner) ? asResource(owner)[STATE].active : (owner as unknown as ApiContext);
+  const states = (home.pluginStates ??= new Map());
+  if (!states.has(create)) states.set(create, create(owner));
+  return states.get(create) as T;
+}
+
+/** How a record differs from what the server last confirmed. What no save could send does not count. */
+export function editsOf(record: AnyResource): Edit[] {
+  return diff(asRecord(record));
+}
+
+/** What is known of a record beside its attributes. */
+export function standingOf(record: AnyResource): Standing {
+  const { base, whole, loadedAt, sharedAs } = asRecord(record)[STATE];
+  return { row: base, isWhole: whole, loadedAt, id: sharedAs };
+}
+
+/** A row from which a record can be read again, without its edits. With `brief`, only a key if that will do. */
+export function exportRow(record: AnyResource, brief = false): Record<string, unknown> {
+  return rowOf(asRecord(record), [], brief);
+}
+
+/** The collections that hold a record. */
+export function holdersOf(record: AnyResource): readonly HostCollection[] {
+  return collectionsHolding(asRecord(record)) as unknown as HostCollection[];
+}
+
+/** The names of a model's relations. */
+export function relationsOf(model: AnyModel): string[] {
+  return runtimeOf(model).links.map(({ name }) => name);
+}
+
+/** Says that a resource has changed in a way that the core cannot see. Its `after-change` hooks run. */
+export function changed(resource: AnyResource): void {
+  noteChange(asResource(resource));
+}
+
+/** Reads data as one arrival: all that `read` decodes is applied, or none of it. `read` gets a copy to keep. */
+export function merge<T>(
+  model: AnyModel,
+  data: unknown,
+  read: (data: unknown) => T,
+  options: MergeOptions = {},
+): T {
+  const { api } = runtimeOf(model);
+  return merging(api, model, data, (arrival, own) => {
+    const ticket = options.old ? 0 : arrival.origin.ticket;
+    const partial = options.partial || arrival.origin.partial;
+    return arrival.within({ ...arrival.origin, ticket, partial }, () => read(own));
+  });
+}
+
+/** Reads a row into a record, as `$decode` does, but first gives the record the subtype that the row names. */
+export function feed(record: AnyResource, row: Record<string, unknown>): void {
+  merging(runtimeOf(record).api, record, row, (_, own) => feedRow(asRecord(record), own as typeof row));
+}
+
+/** Loads a record or a collection again in the background. It keeps every edit, and only the promise fails. */
+export function refresh(resource: AnyResource, params?: Params): Promise<void> {
+  const loadable = resource as unknown as Loadable;
+  return actionsOf(loadable).inBackground(() => fetchKeepingEdits(loadable, params));
+}
+
+/** Says that the server no longer has a record. Nothing is sent. */
+export function markDestroyed(record: AnyResource): void {
+  destroyLocally(asRecord(record));
+}
+
+/** The store that a model's records are in. A subtype with no URL has its base's. */
+export function storeOf(model: AnyModel): RecordStore | undefined {
+  return runtimeOf(model).store as RecordStore | undefined;
+}
+
+/** What the record with a key is stored under. `place` has the `:name` segments of the model's URL. */
+export function idOf(model: AnyModel, key: Key, place?: Params): StoreId | undefined {
+  const runtime = runtimeOf(model);
+  return sharedId(
+    runtime,
+    key as WireKey,
+    runtime.model,
+    placeOf(runtime, (name) => place?.[name]),
+  );
+}
+
+/** Takes a record out of its store. It enters again if data arrives for it while its key is free. */
+export function release(record: AnyResource): void {
+  unregister(asRecord(record));
+}

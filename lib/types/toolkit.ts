@@ -1,0 +1,65 @@
+import type { Params } from './http.js';
+import type { Blank, Coll, List, Model, Rec, Undeclared } from './shape.js';
+
+/** A model, and its resources, as a plugin sees them: with attributes that it knows nothing of. */
+export type HostModel = Model<Blank<Undeclared>>;
+export type HostRecord = Rec<Blank<Undeclared>>;
+export type HostCollection = Coll<Blank<Undeclared>>;
+export type HostList = List<Blank<Undeclared>>;
+
+/** What a plugin may need of an API. */
+export interface Context {
+  /** Aborts on `dispose()`. */
+  readonly signal: AbortSignal;
+  /** Its models so far. */
+  readonly models: readonly HostModel[];
+  /** Hands a failure to `onError`. */
+  readonly report: (error: unknown) => void;
+}
+
+/** One difference between a record and what the server last confirmed. */
+export interface Edit {
+  /** The attribute, or a dotted path into it. An array is one value. */
+  readonly path: string;
+  readonly now: unknown;
+  readonly before: unknown;
+  /** Takes it back. */
+  restore(): void;
+}
+
+/** What a record is stored under. `6` and `'6'` have one id. */
+export type StoreId = string | number;
+
+/** What is known of a record beside its attributes. */
+export interface Standing {
+  /** The row as the server last confirmed it. It must not be changed. */
+  readonly row: Readonly<Record<string, unknown>> | undefined;
+  /** Whether that is all of its row. */
+  readonly isWhole: boolean;
+  /** When it was last loaded, by `Date.now()`. Unset for a placeholder. */
+  readonly loadedAt: number | undefined;
+  /** What it is stored under, while it is in its model's store. */
+  readonly id: StoreId | undefined;
+}
+
+/** Where a model keeps one record for each key. The core decides what goes in and out, and the store for how long. */
+export interface RecordStore {
+  get(id: StoreId): HostRecord | undefined;
+  set(id: StoreId, record: HostRecord): void;
+  /** The record was destroyed or released, or has another key now. */
+  delete(id: StoreId, record: HostRecord): void;
+  /** A record of the model has changed, or has come. */
+  changed(record: HostRecord): void;
+  /** All changes of one arrival or assignment have been told. */
+  settled(): void;
+  /** Decides what `$find` does for a stored record. `load` queues the request that it would have sent. */
+  find(record: HostRecord, params: Params, load: () => void): void;
+}
+
+/** How data that did not come as an answer is read. */
+export interface MergeOptions {
+  /** Its rows may lack attributes, so a record that has no more than this saves by PATCH. */
+  partial?: boolean;
+  /** It is older than anything that the API has received itself. */
+  old?: boolean;
+}

@@ -1,0 +1,227 @@
+import {
+  type ApiRequest,
+  type ApiResponse,
+  type Builder,
+  DecodeError,
+  HttpError,
+  type Key,
+  type ListOf,
+  type Mixin,
+  mixin,
+  type Params,
+  type Pending,
+  type RecordOf,
+  stringifyJson,
+  toolkit,
+} from '../lib/index.js';
+import { amountOf, isRecord, labelOf, refusal } from './support/checks.js';
+import { signatureOf } from './support/signature.js';
+
+type HostModel = toolkit.HostModel;
+type HostRecord = toolkit.HostRecord;
+
+/** The members that `FindMany` gives to a model. */
+export interface FindManyMembers {
+  /** Loads those of the records that are unresolved, in as few requests as their keys fit in. */
+  $populate(records: Iterable<RecordOf<this>>, params?: Params): Pending<ListOf<this>>;
+}
+
+/** What `FindMany` adds to a model. */
+export interface FindManyShape {
+  model: FindManyMembers;
+  config: {
+    /** The parameter that lists the keys: `'ids'` by default. */
+    findManyKey?: string;
+    /** The most keys that one request may ask for, for a server that pages its answer. */
+    findManyLimit?: number;
+    /** The longest path and query of one request: 7,500 characters by default. */
+    maxUrlLength?: number;
+    /** Whether the finds of one tick share a request. */
+    batch?: boolean;
+  };
+  hooks: {
+    /** Gets the request for many keys, and may change it. */
+    'before-find-many': (request: ApiRequest) => void;
+  };
+}
+
+/** Servers are to accept 8,000 (RFC 9110, 4.1). The rest is left for the base URL and the API's parameters. */
+const MAX_URL_LENGTH = 7500;
+
+/** One record's wait for a batch. It resolves to nothing if the record is to ask on its own. */
+interface Wish {
+  record: HostRecord;
+  signal: AbortSignal;
+  isPopulating: boolean;
+  resolve(response: ApiResponse | undefined): void;
+  reject(error: unknown): void;
+}
+
+/** The server has answered a batch without one of its keys. */
+class LeftOut extends HttpError {}
+
+const newPopulating = (): { count: number } => ({ count: 0 });
+
+/** Whether a record is at its key below its model's URL, where a list of keys can find it too. */
+function isBatchable(record: HostRecord): boolean {
+  const { $type: model, $pk: key } = record;
+  return (
+    key !== undefined &&
+    !Array.isArray(key) &&
+    model.$url()?.includes('/:') === false &&
+    record.$url() === model.$urlFor(record)
+  );
+}
+
+/** Wishes by key, in groups that each fit in one request. */
+function split(model: HostModel, name: string, params: Params, wishes: Wish[]): Map<string, Wish[]>[] {
+  const limit = amountOf(model, 'findManyLimit', Infinity);
+  const format = model.getProperty('arrayFormat');
+  const lengthOf = (text: string): number =>
+    new URLSearchParams({ '': text.replaceAll(' ', '%') }).toString().length;
+  const overhead = format === 'comma' ? 0 : lengthOf(format === 'brackets' ? `${name}[]` : name);
+  const room =
+    amountOf(model, 'maxUrlLength', MAX_URL_LENGTH) -
+    lengthOf(`${model.$url()}${name}${stringifyJson(params)}`);
+
+  const byKey = new Map<string, Wish[]>();
+  for (const wish of wishes) {
+    const key = String(wish.record.$pk);
+    if (!byKey.get(key)?.push(wish)) byKey.set(key, [wish]);
+  }
+  const groups: Map<string, Wish[]>[] = [];
+  let used = Infinity;
+  for (const [key, same] of byKey) {
+    const length = overhead + lengthOf(key);
+    if (used + length > room || (groups.at(-1)?.size ?? 0) >= limit) [used] = [0, groups.push(new Map())];
+    groups.at(-1)?.set(key, same);
+    used += length;
+  }
+  return groups;
+}
+
+/** Sends one request for a group of keys, and settles every wish in it. */
+async function ask(
+  model: HostModel,
+  name: string,
+  params: Params,
+  group: Map<string, Wish[]>,
+): Promise<void> {
+  const wishes = [...group.values()].flat();
+  const dummy = model.dummy(true);
+  const answered = new Set<Wish>();
+  const read = (body: unknown): void => {
+    const rows = model.unpack(dummy, body);
+    if (!Array.isArray(rows) || !rows.every(toolkit.isPlain))
+      throw new DecodeError(
+        `expected an array of ${labelOf(model)} records, and got ${toolkit.kindOf(rows)}`,
+      );
+    for (const row of rows) {
+      for (const wish of group.get(String(model.inferKey(row))) ?? []) {
+        if (!wish.signal.aborted) toolkit.feed(wish.record, row);
+        answered.add(wish);
+      }
+    }
+  };
+  let wanted = wishes.length;
+  for (const { signal } of wishes) signal.addEventListener('abort', () => --wanted === 0 && dummy.$cancel());
+
+  const keys = [...group.values()].map(([wish]) => wish?.record.$pk as Key);
+  const request: ApiRequest = {
+    method: 'GET',
+    url: model.$url() as string,
+    params: { ...params, [name]: keys },
+    headers: {},
+  };
+  dummy.$dispatch('before-find-many', [request]);
+  await dummy.$send(request, ({ data, status }) => void (status === 204 || toolkit.merge(model, data, read)));
+
+  const response = dummy.$response as ApiResponse;
+  for (const wish of wishes) {
+    const { record } = wish;
+    // A server may cut its answer short, so a record that was there before is not given up for that.
+    if (answered.has(wish) || record.$resolved) wish.resolve(answered.has(wish) ? response : undefined);
+    else {
+      const message = `${labelOf(model)}: the server left the key ${String(record.$pk)} out of its answer`;
+      wish.reject(
+        new LeftOut(message, { resource: record, response: { ...response, status: 404, data: undefined } }),
+      );
+    }
+  }
+}
+
+function send(model: HostModel, params: Params, all: Wish[]): void {
+  const wishes = all.filter(({ signal }) => !signal.aborted);
+  const [first] = wishes;
+  if (wishes.length === 1 && !first?.isPopulating) return first?.resolve(undefined);
+  const name = model.getProperty('findManyKey') ?? 'ids';
+  if (typeof name !== 'string') throw refusal(model, '$config.findManyKey', 'text', name);
+  for (const group of split(model, name, params, wishes)) {
+    ask(model, name, params, group).catch((error: unknown) =>
+      [...group.values()].flat().forEach((wish) => wish.reject(error)),
+    );
+  }
+}
+
+/** Gathers the finds of one tick, by their parameters. */
+function batchFinds(builder: Builder): void {
+  const model = builder.$type;
+  const batches = new Map<string, Wish[]>();
+
+  const join = (params: Params, wish: Wish): void => {
+    const signature = signatureOf(params);
+    if (batches.get(signature)?.push(wish)) return;
+    const wishes = [wish];
+    batches.set(signature, wishes);
+    queueMicrotask(() => {
+      batches.delete(signature);
+      try {
+        send(model, params, wishes);
+      } catch (error) {
+        for (const each of wishes) each.reject(error);
+      }
+    });
+  };
+
+  builder.stage('conflict', async ({ action, resource: record, signal, find }, next) => {
+    if (action !== 'fetch' || !find) return next();
+    const isPopulating = toolkit.stateOf(record, newPopulating).count > 0;
+    if (!(isPopulating || model.getProperty('batch')) || !isBatchable(record)) return next();
+    const response = await new Promise<ApiResponse | undefined>((resolve, reject) =>
+      join(find.params, { record, signal, isPopulating, resolve, reject }),
+    );
+    return response ?? next();
+  });
+}
+
+async function populate(record: HostRecord, params: Params | undefined): Promise<void> {
+  const populating = toolkit.stateOf(record, newPopulating);
+  populating.count++;
+  try {
+    await record.$resolve(params).$asPromise();
+  } catch (error) {
+    if (!(error instanceof LeftOut)) throw error;
+  } finally {
+    populating.count--;
+  }
+}
+
+/** Loads many records by key in one request. */
+export const FindMany: Mixin<FindManyShape> = /* @__PURE__ */ mixin.adding((builder) => {
+  batchFinds(builder);
+  builder.define('Model.$populate', function (given: unknown, params?: Params) {
+    const items: unknown[] = Symbol.iterator in Object(given) ? [...(given as Iterable<unknown>)] : [given];
+    const stray = items.findIndex((item) => !isRecord(item));
+    if (stray >= 0) throw refusal(this, '$populate', 'records, as $new(key) makes them', items[stray]);
+    const records = items as HostRecord[];
+    const wanted = [...new Set(records)].filter(
+      (record) => !record.$resolved && !record.$isNew() && !record.$destroyed,
+    );
+    const list = this.list(records);
+    return wanted.length === 0
+      ? list
+      : list.$action(() =>
+          Promise.all(wanted.map((record) => populate(record, params))).then(() => undefined),
+        );
+  });
+});

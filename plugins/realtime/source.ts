@@ -1,0 +1,12 @@
+/** What a source tells of its connection. */
+export interface PushListener {
+  /** An event has come. Its payload is a value, or JSON text. */
+  event(name: string, payload: unknown): void;
+  /** The connection is open, for the first time or again. Events before this may have been missed. */
+  connected(): void;
+  /** Something went wrong that the program should hear of. */
+  error(error: unknown): void;
+}
+
+/** Where pushes come from. It is started once for each API, and must stop when `signal` aborts. */
+export type PushSource = (listener: PushListener, signal: AbortSignal) => void;

@@ -1,0 +1,124 @@
+import {
+  type AttributesOf,
+  type Key,
+  type ListOf,
+  type Mixin,
+  mixin,
+  type Params,
+  type RecordOf,
+  toolkit,
+} from '../../lib/index.js';
+import { DirtyModel, type DirtyShape } from '../dirty-model.js';
+import { refusal } from '../support/checks.js';
+import { Cache, cacheOf, isLoaded } from './cache.js';
+import { feedRow, requireId, settleRacingPushes } from './feed.js';
+import { hydrateLater } from './hydration.js';
+import { LiveList } from './live-list.js';
+import { logSearches } from './searches.js';
+import { shareReads } from './shared-reads.js';
+
+export { cacheOf } from './cache.js';
+export { feedRow, identify } from './feed.js';
+export { revalidate } from './find.js';
+export { dehydrate, hydrate } from './hydration.js';
+export { pagesOf } from './searches.js';
+export { forgetReads } from './shared-reads.js';
+
+type Name<M> = (keyof AttributesOf<M> & string) | `${keyof AttributesOf<M> & string}.${string}`;
+type SortName<M> = Name<M> | `-${Name<M>}`;
+
+/** Which records a live list has, and in what order. */
+export interface LiveOptions<M> {
+  /** A test, or the values that attributes must have. */
+  where?: ((record: RecordOf<M>) => unknown) | Partial<AttributesOf<M>> | undefined;
+  /** Names, with `-` for descending; a function of two records that compares them; or one of one that gives a key. */
+  sort?: SortName<M> | readonly SortName<M>[] | ((a: RecordOf<M>, b: RecordOf<M>) => unknown) | undefined;
+}
+
+/** The members that `SharedModel` gives to a model. */
+export interface SharedMembers {
+  /** The cached record with a key, if it has been loaded. Nothing is sent. `place` fills the URL's `:name` parts. */
+  $peek(key: Key, place?: Params): RecordOf<this> | undefined;
+  /** Merges rows that came from outside into their records, all or none. It discards no edit. */
+  $feed(rows: readonly object[]): RecordOf<this>[];
+  $feed(row: object): RecordOf<this>;
+  /** Forgets one record, or all. Whoever holds one keeps it. */
+  $evict(key?: Key, place?: Params): this;
+  /** Every loaded record, as one array that stays current. Nothing is sent. */
+  $all(): ListOf<this>;
+  /** The loaded records that pass a test, in order, as an array that stays current. Nothing is sent. */
+  $live(options?: LiveOptions<this>): ListOf<this>;
+}
+
+/** What `SharedModel` adds to a model. */
+export interface SharedShape {
+  record: DirtyShape['record'];
+  model: SharedMembers;
+  config: DirtyShape['config'] & {
+    /** For how many milliseconds `$find` takes a loaded record as fresh. By default for ever. */
+    maxAge?: number;
+    /** How many records are kept even if nothing refers to them: 10,000 by default. */
+    cacheSize?: number;
+  };
+  hooks: {
+    /** Runs on each `$find`. Setting `ask` to `false` keeps it from asking again for what was asked before. */
+    'before-find': (decision: { ask: boolean }) => void;
+  };
+}
+
+function idOf(model: toolkit.HostModel, method: string, key: unknown, place?: Params): toolkit.StoreId {
+  const isPart = (part: unknown): boolean => ['string', 'number', 'bigint'].includes(typeof part);
+  if (![key].flat().every(isPart)) throw refusal(model, method, 'a key', key);
+  return requireId(model, key as Key, place);
+}
+
+function newLiveList(model: toolkit.HostModel, options: unknown): LiveList {
+  const cache = cacheOf(model);
+  const list = new LiveList(
+    model,
+    options,
+    new Map(cache.entries().filter(([, record]) => isLoaded(record))),
+  );
+  cache.watch(list);
+  return list;
+}
+
+/** The identity map: finds, lists, relations and side-loads all give one object for each record. */
+export const SharedModel: Mixin<SharedShape> = /* @__PURE__ */ mixin.adding(DirtyModel, (builder) => {
+  const cache = new Cache(builder.$type);
+  builder.setStore(cache);
+  hydrateLater(cache);
+  shareReads(builder);
+  logSearches(builder);
+  settleRacingPushes(builder);
+
+  builder.define('Model', {
+    $peek(key: Key, place?: Params) {
+      const id = idOf(this, '$peek', key, place);
+      const record = cacheOf(this).peek(id);
+      cacheOf(this).use(id);
+      return record;
+    },
+    $feed(raw: unknown) {
+      cacheOf(this).queries.outdate();
+      return toolkit.merge(this, raw, (data) =>
+        Array.isArray(data) ? data.map((row) => feedRow(this, row)) : feedRow(this, data),
+      );
+    },
+    $evict(...given: [key?: Key, place?: Params]) {
+      const [key, place] = given;
+      // `$evict(undefined)` is a key that is missing, not a wish to forget everything.
+      cacheOf(this).evict(given.length === 0 ? undefined : idOf(this, '$evict', key, place));
+      return this;
+    },
+    $all() {
+      const { wholeLists } = cacheOf(this);
+      const list = wholeLists.get(this)?.deref() ?? newLiveList(this, {});
+      wholeLists.set(this, new WeakRef(list));
+      return list.records;
+    },
+    $live(options: unknown = {}) {
+      return newLiveList(this, options).records;
+    },
+  });
+});

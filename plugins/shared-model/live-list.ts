@@ -1,0 +1,168 @@
+import { toolkit } from '../../lib/index.js';
+import { labelOf, refusal } from '../support/checks.js';
+import { valueAt } from '../support/paths.js';
+import { type Ordering, orderingOf } from './ordering.js';
+
+type Id = toolkit.StoreId;
+type HostRecord = toolkit.HostRecord;
+
+/** A record as it was placed. Of two with equal keys, the one that came first stands first. */
+interface Entry {
+  readonly record: HostRecord;
+  readonly key: unknown;
+  readonly arrival: number;
+}
+
+/** From this many changes at once, one pass over the list is cheaper than a splice for each. */
+const BULK = 32;
+
+const MUTATORS = ['push', 'pop', 'shift', 'unshift', 'splice', 'sort', 'reverse', 'fill', 'copyWithin'];
+
+/** The records of a model that pass a test, in order. One change costs a binary search and a splice. */
+export class LiveList {
+  readonly records: toolkit.HostList;
+  /** In step with `records`. */
+  private order: Entry[] = [];
+  private readonly entries = new Map<Id, Entry>();
+  private readonly matches: (record: HostRecord) => unknown;
+  private readonly ordering: Ordering;
+  private arrivals = 0;
+  /** The first thing that the program's functions have thrown in one update. */
+  private failure: { error: unknown } | undefined;
+
+  constructor(
+    private readonly model: toolkit.HostModel,
+    options: unknown,
+    records: Map<Id, HostRecord>,
+  ) {
+    if (!toolkit.isPlain(options)) throw refusal(model, '$live', '{ where, sort }', options);
+    const { where, sort, ...rest } = options;
+    const [stray] = Object.keys(rest);
+    if (stray) throw new TypeError(`${labelOf(model)}: $live takes "where" and "sort", and got "${stray}"`);
+    this.matches = testOf(model, where);
+    this.ordering = orderingOf(model, sort);
+    this.records = this.newList();
+    this.apply(records);
+    if (this.failure) throw this.failure.error;
+  }
+
+  /** Takes in the records that have changed or, where there is none, gone. Says whether the list is another. */
+  update(changes: Map<Id, HostRecord | undefined>): boolean {
+    const isChanged = this.apply(changes);
+    if (this.failure) toolkit.contextOf(this.model).report(this.failure.error);
+    this.failure = undefined;
+    return isChanged;
+  }
+
+  private apply(changes: Map<Id, HostRecord | undefined>): boolean {
+    const moves: [old: Entry | undefined, fresh: Entry | undefined][] = [];
+    for (const [id, record] of changes) {
+      const old = this.entries.get(id);
+      const fresh = record && this.entryOf(record, old);
+      if (fresh) this.entries.set(id, fresh);
+      else this.entries.delete(id);
+      if (old ?? fresh) moves.push([old, fresh]);
+    }
+    if (moves.length < BULK) return moves.filter(([old, fresh]) => this.move(old, fresh)).length > 0;
+
+    const leaving = new Set(moves.map(([old]) => old));
+    const entering = moves.flatMap(([, fresh]) => fresh ?? []).sort(this.compare);
+    // The engine's sort finds the two runs, and only merges them.
+    this.order = [...this.order.filter((entry) => !leaving.has(entry)), ...entering].sort(this.compare);
+    const { order, records } = this;
+    if (order.length === records.length && order.every(({ record }, index) => record === records[index]))
+      return false;
+    order.forEach(({ record }, index) => (records[index] = record));
+    records.length = order.length;
+    return true;
+  }
+
+  private entryOf(record: HostRecord, old: Entry | undefined): Entry | undefined {
+    try {
+      if (!(record instanceof this.model) || !this.matches(record)) return undefined;
+      return { record, key: this.ordering.keyOf(record), arrival: old?.arrival ?? ++this.arrivals };
+    } catch (error) {
+      this.failure ??= { error };
+      return undefined;
+    }
+  }
+
+  private move(old: Entry | undefined, fresh: Entry | undefined): boolean {
+    const { order, records } = this;
+    let from = old ? this.placeFor(old) : -1;
+    // A comparison that depends on more than its records can lead the search astray.
+    if (old && order[from] !== old) from = order.indexOf(old);
+    let to = fresh ? this.placeFor(fresh) : -1;
+    if (old && fresh && to > from) to--;
+
+    if (fresh && to === from) {
+      order[from] = fresh;
+      records[from] = fresh.record;
+      return fresh.record !== old?.record;
+    }
+    if (old) this.splice(from, 1);
+    if (fresh) this.splice(to, 0, fresh);
+    return true;
+  }
+
+  private splice(start: number, count: number, ...entries: Entry[]): void {
+    const { records } = this;
+    const prototype = Object.getPrototypeOf(records) as object;
+    this.order.splice(start, count, ...entries);
+    // Engines move a plain array's items as one block, but those of any other array one by one.
+    Object.setPrototypeOf(records, Array.prototype);
+    Array.prototype.splice.call(records, start, count, ...entries.map(({ record }) => record));
+    Object.setPrototypeOf(records, prototype);
+  }
+
+  /** The first place whose entry does not stand before this one. */
+  private placeFor(entry: Entry): number {
+    let [low, high] = [0, this.order.length];
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if (this.compare(this.order[middle] as Entry, entry) < 0) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  }
+
+  private readonly compare = (a: Entry, b: Entry): number => {
+    try {
+      return (a === b ? 0 : this.ordering.compare(a.key, b.key)) || a.arrival - b.arrival;
+    } catch (error) {
+      this.failure ??= { error };
+      return a.arrival - b.arrival;
+    }
+  };
+
+  /** The array that the program gets. Its methods refer to this object, which so lives as long as it does. */
+  private newList(): toolkit.HostList {
+    const list = this.model.list();
+    for (const name of MUTATORS) {
+      const value = (): never => {
+        throw new TypeError(
+          `${labelOf(this.model)}: a live list keeps itself current. Call ${name} on a copy: [...list]`,
+        );
+      };
+      Object.defineProperty(list, name, { value, configurable: true });
+    }
+    const includes = (item: unknown): boolean => {
+      const id = toolkit.isResource(item) ? toolkit.standingOf(item).id : undefined;
+      return id !== undefined && this.entries.get(id)?.record === item;
+    };
+    return Object.defineProperty(list, 'includes', { value: includes, configurable: true });
+  }
+}
+
+function testOf(model: toolkit.HostModel, where: unknown = {}): (record: HostRecord) => unknown {
+  if (typeof where === 'function') return where as (record: HostRecord) => unknown;
+  if (!toolkit.isPlain(where)) throw refusal(model, '"where"', 'a function, or values by attribute', where);
+  // As in a request's parameters, `undefined` asks for nothing.
+  const given = Object.entries(toolkit.copy(where)).filter(([, value]) => value !== undefined);
+  const wanted = given.map(([path, value]) => ({ keys: path.split('.'), value }));
+  const isSame = (held: unknown, value: unknown): boolean =>
+    toolkit.isResource(value)
+      ? toolkit.isResource(held) && Reflect.get(held, '$key') === Reflect.get(value, '$key')
+      : toolkit.equal(held, value);
+  return (record) => wanted.every(({ keys, value }) => isSame(valueAt(record, keys), value));
+}
