@@ -140,7 +140,7 @@ function needsLoading(resource: Loadable): boolean {
   return !owner.$isNew() && !toolkit.relationsOf(owner.$type).some(isNested);
 }
 
-function preload<T extends HostRecord | toolkit.HostList>(root: T, given: unknown[]): unknown {
+function preload(root: HostRecord | toolkit.HostList, given: unknown[]): unknown {
   const listeners = given.filter((item) => typeof item === 'function') as ((
     progress: PreloadProgress,
   ) => void)[];
@@ -150,7 +150,7 @@ function preload<T extends HostRecord | toolkit.HostList>(root: T, given: unknow
   );
   const work = async (_: unknown, signal: AbortSignal): Promise<void> => {
     const preloading = new Preloading(root, signal, listeners);
-    const records = isRecord(root) ? [root] : [...(root as toolkit.HostList)];
+    const records = isRecord(root) ? [root] : [...root];
     await preloading.load(records);
     await preloading.follow(records, plan);
   };

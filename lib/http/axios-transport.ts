@@ -16,10 +16,9 @@ let defaultAxios: Promise<AxiosLike> | undefined;
 export async function sendWithAxios(
   request: TransportRequest,
   instance: AxiosLike | undefined,
-  withCredentials: boolean | undefined,
 ): Promise<Answer> {
   const axios = instance ?? (await (defaultAxios ??= import('axios').then((module) => module.default)));
-  const { method, url, headers, data, signal, responseType, onProgress } = request;
+  const { method, url, headers, data, signal, responseType, onProgress, withCredentials } = request;
   let unreadable: Answer['unreadable'];
   let refusedRedirect: Answer | undefined;
 

@@ -83,17 +83,15 @@ async function transmit(options: HttpOptions, delivery: Delivery, signal: AbortS
     signal,
     responseType: request.responseType ?? 'json',
     onProgress: request.onProgress,
+    isApiOrigin: isApi,
+    withCredentials: isApi && (options.withCredentials ?? undefined),
   };
   delivery.onUrl(ready.url);
 
   try {
     if (!options.transport) {
       // A user's instance adds credentials of its own, so it too serves only the API's origin.
-      return await sendWithAxios(
-        ready,
-        isApi ? options.http : undefined,
-        isApi ? options.withCredentials : false,
-      );
+      return await sendWithAxios(ready, isApi ? options.http : undefined);
     }
     const { status, headers, data } = await options.transport(ready);
     if (typeof status !== 'number')

@@ -2,7 +2,6 @@ import type { Params } from '../types/http.js';
 import { noteChange } from './changes.js';
 import { isKey, type Key, keyId, type KeyId } from './keys.js';
 import type { ModelRecord } from './record.js';
-import type { Resource } from './resource.js';
 import type { Runtime } from './runtime.js';
 import { holderOf, isCollection, outerScope, type Scope, STATE } from './state.js';
 
@@ -30,7 +29,7 @@ export function sharedId(runtime: Runtime, key: Key, scope: Scope, place?: Param
 
 function urlOfRelation(scope: Scope): string | null {
   try {
-    return scope.owner && !scope.fixedUrl ? scope.$urlFor(scope.owner as Resource) : null;
+    return scope.owner && !scope.fixedUrl ? scope.$urlFor(scope.owner) : null;
   } catch {
     return null; // Its host's URL lacks a part. A request will say so.
   }

@@ -53,6 +53,10 @@ export interface TransportRequest {
   signal: AbortSignal;
   responseType: ResponseType;
   onProgress: ((progress: Progress) => void) | undefined;
+  /** Whether it goes to the API's own origin. A transport must add credentials of its own to no other. */
+  isApiOrigin: boolean;
+  /** The API's option, or `false` for another origin. */
+  withCredentials: boolean | undefined;
 }
 
 /** Carries requests in place of axios. Resolves for every status, and rejects only when no answer came. */

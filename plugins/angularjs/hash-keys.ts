@@ -1,5 +1,5 @@
-import type { Builder } from '../../lib/index.js';
-import { isObject, isPlain } from './values.js';
+import { type Builder, toolkit } from '../../lib/index.js';
+import { isObject } from './values.js';
 
 /** The key that `ng-repeat`, `ng-options` and `select` assign to each object that they show. */
 export const HASH_KEY = '$$hashKey';
@@ -51,5 +51,5 @@ function hideWithin(value: unknown, seen: Set<object>): void {
   const isList = Array.isArray(value);
   if (!isList) hide(value, value[HASH_KEY]);
   // An instance is not entered: it may lead to anything, such as a scope or the page.
-  if (isList || isPlain(value)) for (const item of Object.values(value)) hideWithin(item, seen);
+  if (isList || toolkit.isPlain(value)) for (const item of Object.values(value)) hideWithin(item, seen);
 }

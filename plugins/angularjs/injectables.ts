@@ -1,8 +1,16 @@
 import { AMSApi } from '../../styles/index.js';
-import { DefaultPacker } from '../index.js';
+import { DefaultPacker, DirtyModel, FindMany, Observable, Polling, Preload, SharedModel } from '../index.js';
 
 /** The built-in mixins, by the names that a model or `restmodProvider.rebase` may give for them. */
 export const INJECTABLES: Readonly<Record<string, object>> = {
   DefaultPacker,
   AMSApi,
+  DirtyModel,
+  SharedModel,
+  FindMany,
+  Preload,
+  Observable,
+  Polling,
+  'restmod.FindMany': FindMany,
+  'restmod.Preload': Preload,
 };

@@ -1,5 +1,5 @@
-import type { Builder } from '../../lib/index.js';
-import { type Data, isPlain, type Method } from './values.js';
+import { type Builder, toolkit } from '../../lib/index.js';
+import type { Data, Method } from './values.js';
 
 /** The keys of a definition that are settings. One upper-case word, such as `VAT`, is an attribute. */
 const SETTING = /^(NAME|PLURAL|STYLE|[A-Z]+(_[A-Z]+)+)$/;
@@ -12,7 +12,7 @@ export function acceptOlderForms(builder: Builder): void {
   const describe = builder.describe.bind(builder);
   const setProperty = builder.setProperty.bind(builder);
   builder
-    .extend('describe', (given: Data) => describe(isPlain(given) ? translate(given) : given))
+    .extend('describe', (given: Data) => describe(toolkit.isPlain(given) ? translate(given) : given))
     .extend('setProperty', (name: string, value: unknown) => setProperty(settingName(name), value))
     .define('Model.$mix', function (...parts) {
       return (this.mix as Method).apply(this, parts);
@@ -36,7 +36,7 @@ function translate(definition: Data): Data {
     const value = definition[key];
     const target = TARGETS[key.charAt(0)];
     // With modifiers, a key such as `@type` is an attribute.
-    if (isPlain(value)) result[key] = value;
+    if (toolkit.isPlain(value)) result[key] = value;
     else if (target) result[`${target}.${key.slice(1)}`] = value;
     else if (key.startsWith('~')) addHook(hooks, key.slice(1).replace(/[A-Z]/g, '-$&').toLowerCase(), value);
     else if (SETTING.test(key) && typeof value !== 'function') config[key] = value;
@@ -44,8 +44,8 @@ function translate(definition: Data): Data {
   }
 
   const { $config = {}, $hooks = {} } = definition;
-  if (isPlain($config)) result.$config = { ...config, ...$config };
-  if (isPlain($hooks) && hooks.size > 0) {
+  if (toolkit.isPlain($config)) result.$config = { ...config, ...$config };
+  if (toolkit.isPlain($hooks) && hooks.size > 0) {
     for (const [name, hook] of Object.entries($hooks)) addHook(hooks, name, hook);
     result.$hooks = Object.fromEntries(hooks);
   }

@@ -1,6 +1,5 @@
 import { type Api, type Builder, createApi, mixin } from '../../lib/index.js';
 import type { Angular, Injector, Q, RootScope } from './angular.js';
-import { Destinations } from './destinations.js';
 import { Digests, digestAfterWork } from './digests.js';
 import { acceptInjectedCodecs } from './filters.js';
 import { hideHashKeys } from './hash-keys.js';
@@ -24,20 +23,17 @@ export interface RestmodService {
 export function createService(angular: Angular, injector: Injector): RestmodService {
   const rootScope = injector.get<RootScope>('$rootScope');
   const digests = new Digests(rootScope);
-  const destinations = new Destinations(injector.get<Window>('$window'));
 
   // Other services are fetched on use, since an interceptor or an error handler may itself need a model.
   const api = createApi({
-    transport: httpTransport(angular, injector, destinations),
+    transport: httpTransport(angular, injector),
     resolve: (name) => (injector.has(name) ? injector.get(name) : undefined),
     onError(error) {
       digests.request();
       injector.get<(error: unknown) => void>('$exceptionHandler')(error);
     },
   });
-  destinations.follow(api);
   api.rebase((builder: Builder) => {
-    destinations.add(builder.$type);
     acceptOlderForms(builder);
     acceptInjectedCodecs(builder, injector);
     hideHashKeys(builder);

@@ -1,7 +1,6 @@
 import type { Transport, TransportRequest } from '../../lib/index.js';
 import type { Angular, Http, HttpBackend, HttpResponse, Injector } from './angular.js';
 import { isSuccess, readBody, writeBody } from './bodies.js';
-import type { Destinations } from './destinations.js';
 import { httpConfig, stockTransforms, xhrSettings } from './http-config.js';
 import { isObject, tagOf } from './values.js';
 
@@ -11,13 +10,13 @@ type Answer = Awaited<ReturnType<Transport>>;
  * Carries requests for the API's own origin through `$http`. Any other goes straight to `$httpBackend`, past the
  * default headers and the interceptors, which is where an application keeps its credentials.
  */
-export function httpTransport(angular: Angular, injector: Injector, destinations: Destinations): Transport {
+export function httpTransport(angular: Angular, injector: Injector): Transport {
   let stock: string[] | undefined;
   return (request) => {
-    if (!destinations.isOwn(request.url)) return sendBare(injector.get('$httpBackend'), request);
+    if (!request.isApiOrigin) return sendBare(injector.get('$httpBackend'), request);
     const http = injector.get<Http>('$http');
     const config = httpConfig(request, http.defaults, (stock ??= stockTransforms(angular)));
-    return send(http, { ...config, withCredentials: destinations.withCredentials });
+    return send(http, { ...config, withCredentials: request.withCredentials });
   };
 }
 

@@ -9,13 +9,6 @@ export function isObject(value: unknown): value is Data {
   return typeof value === 'object' && value !== null;
 }
 
-/** Whether a value is an object literal or a parsed JSON object, of any realm. */
-export function isPlain(value: unknown): value is Data {
-  if (!isObject(value)) return false;
-  const prototype: unknown = Object.getPrototypeOf(value);
-  return prototype === null || Object.getPrototypeOf(prototype) === null;
-}
-
 /** A value's built-in class, such as `Blob`. Unlike `instanceof`, it holds across realms. */
 export function tagOf(value: unknown): string {
   return Object.prototype.toString.call(value).slice('[object '.length, -1);

@@ -74,16 +74,15 @@ export function logSearches(builder: Builder): void {
         const isFound = key !== undefined && cache.get(toolkit.idOf(model, key) ?? '') !== undefined;
         return isFound ? key : (row as Key);
       };
-      const collection: HostCollection = this;
       function onFeed(this: HostCollection, rows: unknown[]): void {
         if (toolkit.stateOf(this, newFetches) !== fetches) return; // A relation inside the answer.
         note({
-          params: collection.$owner ? undefined : params,
+          params: this.$owner ? undefined : params,
           rows: rows.map(keyOf),
-          metadata: collection.$metadata,
+          metadata: this.$metadata,
         });
       }
-      const fetch = this.$super;
+      const fetch = this.$super.bind(this);
       return this.$decorate({ 'after-feed-many': onFeed }, () => fetch(own));
     },
 

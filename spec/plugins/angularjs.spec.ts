@@ -1,8 +1,8 @@
 import type * as ng from 'angular';
 import { expect } from 'chai';
 import { CanceledError, DecodeError, HttpError, NetworkError } from 'restmix';
-import * as entry from '../../plugins/angularjs/index.js';
-import type { RestmodProvider, RestmodService } from '../../plugins/angularjs/index.js';
+import * as entry from 'restmix/angularjs';
+import type { RestmodProvider, RestmodService } from 'restmix/angularjs';
 import { App, useApps } from '../support/angularjs.js';
 import { data, failureOf, pluck, server, startServer, unhandled, useApi } from '../support/setup.js';
 

@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type * as ng from 'angular';
 import { expect } from 'chai';
 import { type DOMWindow, JSDOM, VirtualConsole } from 'jsdom';
-import { restmodModule, type RestmodProvider, type RestmodService } from '../../plugins/angularjs/index.js';
+import { restmodModule, type RestmodProvider, type RestmodService } from 'restmix/angularjs';
 import { server, unhandled } from './setup.js';
 
 const SOURCE = readFileSync(createRequire(import.meta.url).resolve('angular/angular.js'), 'utf8');
