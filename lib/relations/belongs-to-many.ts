@@ -130,10 +130,11 @@ export class BelongsToMany extends Reference<Slot> {
     const keys = records.map((other) => this.keyToWrite(other, spelt.get(keyId(other.$pk ?? ''))));
 
     const sent = [...slot.value];
+    const isEdit = !sameList(records, slot.confirmed);
     rendering?.onConfirm((merge) => {
       const now = this.slotOf(record) ?? slot;
       if (sameList(now.value, sent)) replaceContent(now.value, records, merge);
-      this.store(record, { ...now, confirmed: records });
+      if (isEdit) this.store(record, { ...now, confirmed: records });
     });
     return [[path, loaded === null && keys.length === 0 ? null : keys]];
   }

@@ -102,7 +102,8 @@ export class BelongsTo extends Reference<Slot> {
     const { value } = slot;
     // It came inline without a key, so there is nothing to write it as.
     if (value && value.$pk === undefined && value === slot.confirmed) return [];
-    rendering?.onConfirm(() => this.store(record, { ...(this.slotOf(record) ?? slot), confirmed: value }));
+    if (!this.same(value, slot.confirmed))
+      rendering?.onConfirm(() => this.store(record, { ...(this.slotOf(record) ?? slot), confirmed: value }));
     return this.entriesOf(record, slot);
   }
 

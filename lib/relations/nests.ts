@@ -127,7 +127,8 @@ export class Nests extends Nested<Slot> {
 
     this.writing.add(owner[STATE]);
     try {
-      rendering?.onConfirm(() => this.store(owner, { value: this.get(owner), confirmed: content }));
+      if (!sameContent(content, this.slotOf(owner)?.confirmed))
+        rendering?.onConfirm(() => this.store(owner, { value: this.get(owner), confirmed: content }));
       return [[this.source, isArray(content) ? content.map(encode) : content && encode(content)]];
     } finally {
       this.writing.delete(owner[STATE]);

@@ -66,8 +66,11 @@ function confirmation(
     merge.guard(record);
     // What a hook took out was not sent, so it stays an edit. If it also put a key in, it has renamed.
     const isRenamed = Object.keys(out).some((wire) => !wires.has(wire));
-    const sent = entries.filter((entry) => isRenamed || Object.hasOwn(out, wireOf(entry)));
     const before = state.base;
+    // A value that only went back as it came must not undo what has arrived since: that would look like an edit.
+    const isOvertaken = ([path, value]: WireEntry): boolean =>
+      equal(getAt(baseAtStart, path), value) && !equal(getAt(before, path), value);
+    const sent = entries.filter((entry) => (isRenamed || Object.hasOwn(out, wireOf(entry))) && !isOvertaken(entry));
     const base = { ...before };
     for (const { wire } of deleted) delete base[wire];
     for (const [[wire = '', ...below], value] of sent)
