@@ -124,7 +124,8 @@ async function ask(
     }
   };
   let wanted = wishes.length;
-  for (const { signal } of wishes) signal.addEventListener('abort', () => --wanted === 0 && dummy.$cancel());
+  for (const { signal } of wishes)
+    signal.addEventListener('abort', () => void (--wanted === 0 && dummy.$cancel()));
 
   const keys = [...group.values()].map(([wish]) => wish?.record.$pk as Key);
   const request: ApiRequest = {

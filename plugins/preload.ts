@@ -63,6 +63,7 @@ class Preloading {
     const steps = [...plan].map(async ([name, { params, below }]) => {
       const related = new Set<Loadable>();
       for (const host of having(hosts, name)) {
+        if (!host.$resolved && host.$error) continue;
         const value = host[name];
         const items = (toolkit.isResource(value) ? [value] : ((value ?? []) as unknown[])).filter(
           toolkit.isResource,

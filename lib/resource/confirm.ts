@@ -70,7 +70,9 @@ function confirmation(
     // A value that only went back as it came must not undo what has arrived since: that would look like an edit.
     const isOvertaken = ([path, value]: WireEntry): boolean =>
       equal(getAt(baseAtStart, path), value) && !equal(getAt(before, path), value);
-    const sent = entries.filter((entry) => (isRenamed || Object.hasOwn(out, wireOf(entry))) && !isOvertaken(entry));
+    const sent = entries.filter(
+      (entry) => (isRenamed || Object.hasOwn(out, wireOf(entry))) && !isOvertaken(entry),
+    );
     const base = { ...before };
     for (const { wire } of deleted) delete base[wire];
     for (const [[wire = '', ...below], value] of sent)

@@ -62,7 +62,12 @@ export function logSearches(builder: Builder): void {
         fetches.hasAsked = true;
         cache.prepare();
         cache.queries.addCollection(this);
-        const hydrated = cache.queries.take(signature);
+        // Only a request can take a collection to the place that a fetch's own parameters name.
+        const isMoved = model
+          .$url()
+          ?.split('/')
+          .some((part) => part.startsWith(':') && part.slice(1) in page);
+        const hydrated = isMoved ? undefined : cache.queries.take(signature);
         if (hydrated && serve(this, hydrated)) {
           note({ ...hydrated, params: this.$owner ? undefined : params });
           return this;

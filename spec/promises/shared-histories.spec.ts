@@ -52,7 +52,8 @@ class History {
     );
     backend.isTerse = setup.terse;
     for (const name of [1, 2]) backend.write('users', undefined, { name });
-    for (const ownerId of [1, 2]) backend.write('bikes', undefined, { a: this.value(), b: this.value(), ownerId });
+    for (const ownerId of [1, 2])
+      backend.write('bikes', undefined, { a: this.value(), b: this.value(), ownerId });
     backend.pushes.length = 0;
     this.all = Bike.$all();
     this.live = Bike.$live({ where: { ownerId: 1 }, sort: (x, y) => y.a - x.a });
@@ -84,13 +85,18 @@ class History {
     for (const list of [this.all, this.live, ...this.lists]) {
       const keys = pluck(list, '$pk').filter((key) => key !== undefined);
       expect(keys, 'no row twice').to.have.length(new Set(keys).size);
-      expect(keys.filter((key) => this.deleted.has(key)), 'deleted stays deleted').to.eql([]);
-      for (const record of list) if (!record.$isNew()) expect(Bike.$peek(record.$pk!), 'one object').to.equal(record);
+      expect(
+        keys.filter((key) => this.deleted.has(key)),
+        'deleted stays deleted',
+      ).to.eql([]);
+      for (const record of list)
+        if (!record.$isNew()) expect(Bike.$peek(record.$pk!), 'one object').to.equal(record);
     }
     for (const record of this.records()) {
       if (record.owner) expect(record.owner, 'one owner').to.equal(User.$new(record.ownerId));
       for (const [field, value] of Object.entries(this.edits.get(record) ?? {}))
-        if (!this.backend.stored.has(value)) expect(Reflect.get(record, field), 'no edit lost').to.equal(value);
+        if (!this.backend.stored.has(value))
+          expect(Reflect.get(record, field), 'no edit lost').to.equal(value);
       if (!this.setup.versioned || !record.version || record.$destroyed) continue;
       expect(record.version, 'never older').to.be.at.least(this.versions.get(record) ?? 0);
       this.versions.set(record, record.version);
@@ -112,11 +118,15 @@ class History {
         // An edit whose answer was lost may count as saved or not.
         const isInDoubt = edit !== undefined && !this.saved.has(edit) && record[field] === edit;
         const isInherited = this.isEditOfTwin(record[field]);
-        if (!isInDoubt && !isInherited) expect(record[field], `${field} of ${record.id}`).to.equal(isUnsaved ? edit : row![field]);
-        expect(record.$dirty(field), `${field} of ${record.id} is dirty`).to.equal(record[field] !== row![field]);
+        if (!isInDoubt && !isInherited)
+          expect(record[field], `${field} of ${record.id}`).to.equal(isUnsaved ? edit : row![field]);
+        expect(record.$dirty(field), `${field} of ${record.id} is dirty`).to.equal(
+          record[field] !== row![field],
+        );
       }
     }
-    for (const [id, row] of tables.bikes) if (id > 4 || row.version > 1) expect(Bike.$peek(id), `bike ${id}`).not.to.equal(undefined);
+    for (const [id, row] of tables.bikes)
+      if (id > 4 || row.version > 1) expect(Bike.$peek(id), `bike ${id}`).not.to.equal(undefined);
     for (const user of User.$all()) expect(user.name).to.equal(tables.users.get(user.id)!.name);
 
     expect([...this.live]).to.have.members(this.all.filter(({ ownerId }) => ownerId === 1));
@@ -131,7 +141,9 @@ class History {
 
   /** An object that gives way hands its edits on. */
   private isEditOfTwin(value: number): boolean {
-    return [...this.edits].some(([record, edits]) => !this.isCurrent(record) && Object.values(edits).includes(value));
+    return [...this.edits].some(
+      ([record, edits]) => !this.isCurrent(record) && Object.values(edits).includes(value),
+    );
   }
 }
 
@@ -142,16 +154,28 @@ function modelsOf(backend: ScriptedBackend, setup: Setup, onError: (error: unkno
     Realtime(backend.source),
     FindMany,
     observed ? Observable : [],
-    { $config: { jsonRoot: 'rows', jsonLinks: '.', versionKey: versioned ? 'version' : undefined, batch, maxAge, cacheSize } },
+    {
+      $config: {
+        jsonRoot: 'rows',
+        jsonLinks: '.',
+        versionKey: versioned ? 'version' : undefined,
+        batch,
+        maxAge,
+        cacheSize,
+      },
+    },
   );
   const User = api.model<{ id: number; name: number }>('/users').mix({ bikes: { hasMany: 'Bike' } });
-  const Bike = api.model<{ id: number; a: number; b: number; version: number }>('/bikes').mix({ owner: { belongsTo: User } });
+  const Bike = api
+    .model<{ id: number; a: number; b: number; version: number }>('/bikes')
+    .mix({ owner: { belongsTo: User } });
   return { api, User, Bike };
 }
 type Bike = RecordOf<ReturnType<typeof modelsOf>['Bike']>;
 
 const pick = <T>(items: readonly T[], n: number): T | undefined => items[n % items.length];
-const withOne = <T>(items: readonly T[], n: number, act: (item: T) => unknown) => items.length > 0 && act(pick(items, n)!);
+const withOne = <T>(items: readonly T[], n: number, act: (item: T) => unknown) =>
+  items.length > 0 && act(pick(items, n)!);
 const fieldOf = (n: number) => pick(FIELDS, n >> 4)!;
 const bikeIds = ({ backend }: History) => [...backend.tables.bikes.keys()];
 
@@ -163,28 +187,40 @@ const STEPS: Record<string, (history: History, n: number) => unknown> = {
   relation: (h, n) => h.lists.push(h.models.User.$new(1 + (n % 2)).bikes.$refresh() as never),
   refresh: (h, n) => withOne(h.lists, n, (list) => list.$refresh()),
   edit: (h, n) => withOne(h.records(), n, (record) => h.edit(record, fieldOf(n))),
-  editAndSave: (h, n) => withOne(h.records(), n, (record) => (h.edit(record, fieldOf(n)), record.$saveChanges())),
+  editAndSave: (h, n) =>
+    withOne(h.records(), n, (record) => (h.edit(record, fieldOf(n)), record.$saveChanges())),
   save: (h, n) => withOne(h.records(), n, (record) => record.$save()),
   create(h, n) {
-    const record = (pick(h.lists.filter((list) => !list.$owner), n) ?? h.models.Bike).$build({ ownerId: 1 + (n % 2) });
+    const record = (
+      pick(
+        h.lists.filter((list) => !list.$owner),
+        n,
+      ) ?? h.models.Bike
+    ).$build({ ownerId: 1 + (n % 2) });
     for (const field of FIELDS) h.edit(record, field);
     h.held.add(record.$reveal(n % 3 === 0 || undefined).$save());
   },
   destroy: (h, n) => withOne(h.records(), n, (record) => record.$destroy()),
-  othersEdit: (h, n) => withOne(bikeIds(h), n, (id) => h.backend.write('bikes', id, { [fieldOf(n)]: h.value() })),
-  othersMove: (h, n) => withOne(bikeIds(h), n, (id) => h.backend.write('bikes', id, { ownerId: 1 + ((n >> 4) % 2) })),
+  othersEdit: (h, n) =>
+    withOne(bikeIds(h), n, (id) => h.backend.write('bikes', id, { [fieldOf(n)]: h.value() })),
+  othersMove: (h, n) =>
+    withOne(bikeIds(h), n, (id) => h.backend.write('bikes', id, { ownerId: 1 + ((n >> 4) % 2) })),
   othersRename: (h, n) => h.backend.write('users', 1 + (n % 2), { name: h.value() }),
   othersCreate: (h) => h.backend.write('bikes', undefined, { a: h.value(), b: h.value(), ownerId: 1 }),
   othersDestroy: (h, n) => withOne(bikeIds(h), n, (id) => h.backend.remove(id)),
   serve: ({ backend }, n) => withOne(backend.flights, n, (flight) => backend.serve(flight)),
   answer: ({ backend }, n) => withOne(backend.flights, n, (flight) => backend.end(flight, 'answer')),
-  fail: ({ backend }, n) => withOne(backend.flights, n, (flight) => backend.end(flight, n & 16 ? 'drop' : 'refuse')),
+  fail: ({ backend }, n) =>
+    withOne(backend.flights, n, (flight) => backend.end(flight, n & 16 ? 'drop' : 'refuse')),
   // Pushes can be put back in order only by their versions.
   push: ({ backend, setup }, n) => backend.push(setup.versioned ? n % Math.max(1, backend.pushes.length) : 0),
 };
 
 const OFTEN = ['serve', 'answer', 'answer', 'push', 'push', 'editAndSave', 'othersEdit'];
-const steps = fc.array(fc.tuple(fc.constantFrom(...Object.keys(STEPS), ...OFTEN), fc.nat(63)), { maxLength: 60, size: 'max' });
+const steps = fc.array(fc.tuple(fc.constantFrom(...Object.keys(STEPS), ...OFTEN), fc.nat(63)), {
+  maxLength: 60,
+  size: 'max',
+});
 
 describe('shared records, in random histories', () => {
   it('end as the server has them plus the unsaved edits, with one object for each key and no row twice', async () => {
@@ -208,6 +244,9 @@ describe('shared records, in random histories', () => {
         history.models.api.dispose();
       }
     };
-    await fc.assert(fc.asyncProperty(setups, steps, play), { seed: Number(process.env.SEED ?? 3), numRuns: runs(200) });
+    await fc.assert(fc.asyncProperty(setups, steps, play), {
+      seed: Number(process.env.SEED ?? 3),
+      numRuns: runs(200),
+    });
   });
 });

@@ -38,7 +38,8 @@ export class ScriptedBackend {
         path: path.split('/').slice(1),
         query: new URLSearchParams(query),
         data: structuredClone(data) as Flight['data'],
-        end: (answer) => (answer ? resolve({ headers: {}, data: undefined, ...answer }) : reject(new Error('dropped'))),
+        end: (answer) =>
+          answer ? resolve({ headers: {}, data: undefined, ...answer }) : reject(new Error('dropped')),
       });
     });
 
@@ -70,7 +71,8 @@ export class ScriptedBackend {
   }
 
   push(index: number): void {
-    for (const [event, row] of this.pushes.splice(index, 1)) this.listener?.event(event, structuredClone(row));
+    for (const [event, row] of this.pushes.splice(index, 1))
+      this.listener?.event(event, structuredClone(row));
   }
 
   /** Lets everything arrive, and whatever follows from that. */
@@ -85,7 +87,10 @@ export class ScriptedBackend {
   private answerTo({ method, path: [table, key, below], query, data }: Flight): Answer {
     const bikes = [...this.tables.bikes.values()];
     const row = this.tables[table as Table].get(Number(key));
-    const found = (rows: unknown) => ({ status: 200, data: { rows, users: query.has('include') ? [...this.tables.users.values()] : [] } });
+    const found = (rows: unknown) => ({
+      status: 200,
+      data: { rows, users: query.has('include') ? [...this.tables.users.values()] : [] },
+    });
     if (method === 'POST') return found(this.write('bikes', undefined, data));
     if (key === undefined) {
       const rows = [...this.tables[table as Table].values()];
