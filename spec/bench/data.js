@@ -1,5 +1,5 @@
 /** A seeded source of integers below a bound, so that every run reads the same data. */
-function randomFrom(seed) {
+export function randomFrom(seed) {
   return (bound) => {
     seed = (Math.imul(seed, 1664525) + 1013904223) >>> 0;
     return Math.floor((seed / 2 ** 32) * bound);
@@ -8,7 +8,8 @@ function randomFrom(seed) {
 
 const WORDS = ['trail', 'road', 'gravel', 'carbon', 'steel', 'touring', 'enduro', 'city', 'cargo', 'folding'];
 
-function bikeRows(count, random) {
+/** Rows of bikes, with the keys from 1 on. */
+export function bikeRows(count, random) {
   const word = () => WORDS[random(WORDS.length)];
   return Array.from({ length: count }, (_, index) => ({
     id: index + 1,

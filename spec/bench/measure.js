@@ -1,11 +1,17 @@
 // Measures one workload of one contender, and prints the figure: node measure.js CONTENDER WORKLOAD COUNT
 import assert from 'node:assert/strict';
+import { setImmediate as turn } from 'node:timers/promises';
+import { Observable, SharedModel } from 'restmix/plugins';
+import { contenderWith } from './contender.js';
 import { texts } from './data.js';
+import * as handWritten from './hand-written.js';
 import { median } from './median.js';
 
 const [name, workload, size] = process.argv.slice(2);
 const count = Number(size);
-const contender = await import(`./${name}.js`);
+const PLUGINS = { restmix: [], shared: [SharedModel], observed: [SharedModel, Observable] };
+const newContender = () => (name === 'hand-written' ? handWritten : contenderWith(...PLUGINS[name]));
+const contender = newContender();
 
 const sum = (items, valueOf) => items.reduce((total, item) => total + valueOf(item), 0);
 const prices = (bikes) => sum(bikes, (bike) => bike.priceCents);
@@ -16,7 +22,7 @@ const workloads = {
   load() {
     const text = texts.plain(count);
     const checksum = rawPrices(text);
-    return { text, run: () => prices(contender.load(text)), expected: () => checksum };
+    return { text, run: () => prices(contender.load(text)), expected: () => checksum, isFresh: true };
   },
 
   graph() {
@@ -28,7 +34,7 @@ const workloads = {
     );
     const run = () =>
       sum(contender.graph(text), (bike) => bike.owner.name.length + bike.parts[0].name.length);
-    return { text, run, expected: () => checksum };
+    return { text, run, expected: () => checksum, isFresh: true };
   },
 
   refresh() {
@@ -55,14 +61,17 @@ function timed(work) {
 }
 
 /** The median time as a ratio to that of `JSON.parse`. They take turns, so a busy machine slows both alike. */
-function ratio({ text, run, expected }) {
+async function ratio({ text, run, expected, isFresh }) {
   const warmUp = count > 10_000 ? 2 : 10;
-  const rounds = Array.from({ length: warmUp * 5 + 1 }, (_, round) => {
+  const rounds = [];
+  for (let round = 0; round <= warmUp * 5; round++) {
+    if (isFresh) contender.forget?.();
+    await turn(); // What a weak reference was made to in one turn stays until the next.
     const [parsing] = timed(() => JSON.parse(text));
     const [working, result] = timed(() => run(round));
     assert.ok(result === expected(round), `${name} got ${workload} wrong`);
-    return { parsing, working };
-  }).slice(warmUp);
+    if (round >= warmUp) rounds.push({ parsing, working });
+  }
   return median(rounds.map(({ working }) => working)) / median(rounds.map(({ parsing }) => parsing));
 }
 
@@ -71,9 +80,10 @@ function heap() {
   const text = texts.plain(count);
   const used = () => (globalThis.gc(), process.memoryUsage().heapUsed);
   contender.load(text);
+  const others = Array.from({ length: 5 }, newContender);
   const before = used();
-  const kept = Array.from({ length: 5 }, () => contender.load(text));
+  const kept = others.map((other) => other.load(text));
   return (used() - before) / sum(kept, (bikes) => bikes.length);
 }
 
-console.log(workload === 'heap' ? heap() : ratio(workloads[workload]()));
+console.log(workload === 'heap' ? heap() : await ratio(workloads[workload]()));

@@ -1,11 +1,11 @@
-// Runs each workload of each contender in processes of its own, and prints the table of docs/performance.md.
+// Runs each workload of each contender in processes of its own, and prints the tables of docs/performance.md.
 import { execFileSync } from 'node:child_process';
 import { cpus } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { median } from './median.js';
 
 const PROCESSES = 3;
-const CONTENDERS = ['hand-written', 'restmix'];
+const CONTENDERS = ['hand-written', 'restmix', 'shared', 'observed'];
 const WORKLOADS = [
   ['load', 10_000],
   ['graph', 10_000],
@@ -16,17 +16,16 @@ const WORKLOADS = [
   ['graph', 100_000],
 ];
 
-function measure(contender, workload, count) {
-  const args = [
-    '--expose-gc',
-    fileURLToPath(new URL('measure.js', import.meta.url)),
-    contender,
-    workload,
-    count,
-  ];
+/** What a script of this folder prints, run in a process of its own. */
+function outputOf(script, ...args) {
+  const path = fileURLToPath(new URL(script, import.meta.url));
   const env = { ...process.env, NODE_ENV: 'production' };
+  return JSON.parse(execFileSync(process.execPath, ['--expose-gc', path, ...args], { env }));
+}
+
+function measure(contender, workload, count) {
   const figure = median(
-    Array.from({ length: PROCESSES }, () => Number(execFileSync(process.execPath, args, { env }))),
+    Array.from({ length: PROCESSES }, () => outputOf('measure.js', contender, workload, count)),
   );
   return figure.toFixed(workload === 'heap' ? 0 : 1);
 }
@@ -44,3 +43,16 @@ for (const [workload, count] of WORKLOADS) {
     ...CONTENDERS.map((name) => measure(name, workload, count)),
   ]);
 }
+
+console.log('\nOne push into a store with 20 live lists. Its time is a ratio to one scan for each list.\n');
+printRow(['Records', 'Tests', 'Comparisons', 'Time']);
+printRow(Array(4).fill('-'.repeat(12)));
+for (const count of [1_000, 100_000]) {
+  const { where, sort, toScan } = outputOf('store.js', 'push', count);
+  printRow([count.toLocaleString('en-US'), where.toFixed(0), sort.toFixed(0), toScan.toFixed(3)]);
+}
+
+const { heap } = outputOf('store.js', 'stream');
+console.log(
+  `\nHeap after each 200,000 of 1,000,000 pushed records, in MiB: ${heap.map((size) => size.toFixed(1)).join(', ')}`,
+);
