@@ -102,9 +102,14 @@ export function requireUrl(resource: Resource, url: string | null, verb: string)
   throw new TypeError(`${runtime.label()}: cannot ${verb}: ${reason}`);
 }
 
-/** What tells a record from all others of its API. A nested model's key counts only within its parent. */
-export function identityOf(model: Model, key: Key, scope: Scope): string {
+/**
+ * What tells a record from all others of its API. A nested model's key counts only within its parent, and
+ * another's within the `:name` segments of its URL. `at` is the record, or a collection that lists it.
+ */
+export function identityOf(model: Model, key: Key, scope: Scope, at: Resource): string {
   const runtime = model[RUNTIME].home;
-  const parent = runtime.hasOwnKeys ? '' : outerScope(scope).owner?.$url();
-  return `${runtime.id} ${parent ?? ''} ${keyId(key)}`;
+  const parent = runtime.hasOwnKeys
+    ? ''
+    : (outerScope(scope).owner?.$url() ?? Object.values(pathParamsOf(at) ?? {}).join('/'));
+  return `${runtime.id} ${parent} ${keyId(key)}`;
 }

@@ -186,7 +186,7 @@ export function destroyRecord(record: ModelRecord): Exchange {
 /** Notes that the server no longer has a record, so that no answer in flight brings it back. */
 export function markDestroyed(record: ModelRecord): void {
   const { runtime, pk, scope } = record[STATE];
-  if (pk !== undefined) runtime.api.timeline.markDeleted(identityOf(runtime.model, pk, scope));
+  if (pk !== undefined) runtime.api.timeline.markDeleted(identityOf(runtime.model, pk, scope, record));
   discard(record);
 }
 

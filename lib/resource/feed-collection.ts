@@ -49,7 +49,7 @@ export function feedCollection(
     const model = row ? modelOfRow(runtime.model, row) : runtime.model;
     const key = isBare ? item : row && model.inferKey(row);
     if (key !== undefined && timeline.hasDeletions) {
-      if (timeline.deletedSince(identityOf(model, key, collection), ticket)) continue;
+      if (timeline.deletedSince(identityOf(model, key, collection, collection), ticket)) continue;
     }
     const record = members.recordFor(model, key, count, merge.graph);
     const isNew = !isHeldBy(record, collection);

@@ -139,7 +139,7 @@ export function isDeletedSince(record: ModelRecord, ticket: number): boolean {
   return (
     timeline.hasDeletions &&
     pk !== undefined &&
-    timeline.deletedSince(identityOf(runtime.model, pk, scope), ticket)
+    timeline.deletedSince(identityOf(runtime.model, pk, scope, record), ticket)
   );
 }
 
