@@ -21,7 +21,7 @@ export { cacheOf } from './cache.js';
 export { feedRow, identify } from './feed.js';
 export { revalidate } from './find.js';
 export { dehydrate, hydrate } from './hydration.js';
-export { pagesOf } from './searches.js';
+export { pagesOf, unlisted } from './searches.js';
 export { forgetReads } from './shared-reads.js';
 
 type Name<M> = (keyof AttributesOf<M> & string) | `${keyof AttributesOf<M> & string}.${string}`;

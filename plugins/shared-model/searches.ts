@@ -19,6 +19,12 @@ export function pagesOf(collection: HostCollection): readonly Params[] {
   return toolkit.stateOf(collection, newFetches).pages;
 }
 
+/** Keeps a plugin's own collection out of the latest collections, where it would take the place of a real one. */
+export function unlisted(collection: HostCollection): HostCollection {
+  toolkit.stateOf(collection, newFetches).hasAsked = true;
+  return collection;
+}
+
 function signatureFor(collection: HostCollection, params: Params): string | undefined {
   try {
     const owner = collection.$owner;
