@@ -1,84 +1,94 @@
-import { CanceledError, HttpError, NetworkError, type Params, toolkit } from '../../lib/index.js';
-import { hubOf } from '../observable/index.js';
-import { cacheOf, forgetReads, pagesOf, revalidate } from '../shared-model/index.js';
-import { isRecord } from '../support/checks.js';
-import { signatureOf } from '../support/signature.js';
-import { backOff, inTurns, sleep } from '../support/timing.js';
+import { HttpError, type Params, toolkit } from '../../lib/index.js';
+import { cacheOf, forgetReads, pagesOf, revalidate, unlisted } from '../shared-model/index.js';
+import { inTurns, sleep } from '../support/timing.js';
+import { insist, isPassing } from './insist.js';
+import { searchesForLiveLists, watchedCollections, watchedRecords } from './watched.js';
 
+type HostModel = toolkit.HostModel;
 type HostCollection = toolkit.HostCollection;
+type Watched = HostCollection | toolkit.HostRecord;
 
-/** How often one request is tried. The network has just come back, and may not be all there yet. */
-const ATTEMPTS = 4;
+/** One pass over what is watched of a model. */
+interface Pass {
+  model: HostModel;
+  signal: AbortSignal;
+  isFirst: boolean;
+  /** What it leaves alone. */
+  skipped: ReadonlySet<Watched>;
+}
 
-const isPassing = (error: unknown): boolean =>
-  error instanceof NetworkError ||
-  (error instanceof HttpError && (error.status >= 500 || error.status === 429));
+/** Milliseconds after which `Date.now()` is sure to have moved on. */
+const TICK = 2;
 
-/** Does some work, again after a passing failure. Any other failure is reported. */
-async function insist({ signal, report }: toolkit.Context, work: () => Promise<void>): Promise<void> {
-  for (let attempt = 1; !signal.aborted; attempt++) {
-    try {
-      return await work();
-    } catch (error) {
-      if (error instanceof CanceledError) return;
-      if (attempt === ATTEMPTS || !isPassing(error)) return report(error);
-    }
-    await sleep(backOff(250, attempt, Infinity), signal);
-  }
+/** Resolves once the actions that a resource has now are over. It takes no failure from whoever awaits them. */
+function settled(resource: Watched): Promise<void> {
+  return new Promise((resolve) => void resource.$finally(() => resolve()));
+}
+
+/** Brings the rows of a search into the shared records, and into no list of the program's. */
+function search(scope: HostModel | HostCollection, params: Params): Promise<void> {
+  return toolkit.refresh(unlisted(scope.$collection(params)));
+}
+
+async function reloadCollection(collection: HostCollection): Promise<void> {
+  if (collection.$hasPendingActions()) await settled(collection); // It may be getting another page.
+  const pages = [...pagesOf(collection)];
+  if (pages.length === 1) return toolkit.refresh(collection, pages[0]);
+  // Of several pages only the records are loaded again, since one page would replace the rows of all.
+  for (const page of pages) await search(collection, page);
+}
+
+async function reloadLists({ model, signal, isFirst, skipped }: Pass): Promise<void> {
+  const collections = watchedCollections(model).filter((collection) => !skipped.has(collection));
+  const reads = [
+    ...collections.map((collection) => () => reloadCollection(collection)),
+    ...searchesForLiveLists(model, !isFirst).map((params) => () => search(model, params)),
+  ];
+  await inTurns(reads, (read) => insist(read, signal).catch(toolkit.contextOf(model).report));
+}
+
+/** Asks for each watched record that no list has brought: it may be deleted, or only on another page. */
+async function reloadRecords({ model, signal, skipped }: Pass): Promise<void> {
+  const reload = async (record: toolkit.HostRecord): Promise<void> => {
+    const { loadedAt = Infinity } = toolkit.standingOf(record);
+    if (loadedAt < cacheOf(model).staleBefore && record.$url() !== null) await revalidate(record);
+  };
+  const fail = (error: unknown): void => {
+    // The others would fare no better, and there may be thousands.
+    if (isPassing(error) || (error instanceof HttpError && error.status === 401)) throw error;
+    toolkit.contextOf(model).report(error);
+  };
+  const records = watchedRecords(model).filter((record) => !skipped.has(record));
+  await inTurns(records, (record) => insist(() => reload(record), signal).catch(fail));
+}
+
+async function reloadWatched(pass: Pass): Promise<void> {
+  cacheOf(pass.model).staleBefore = Date.now();
+  await reloadLists(pass);
+  await reloadRecords(pass);
 }
 
 /**
  * Loads again what is being watched of a model, since pushes may have been missed. The rest is only marked
  * stale, for its next `$find`.
  *
- * @param isFirst Whether this is the first connection, at which nothing that has yet to load has missed anything.
+ * @param isFirst Whether the source has connected at its first try. What is loading for the first time then
+ * counts as current, or every page would start by asking for everything twice.
  */
-export async function catchUp(model: toolkit.HostModel, isFirst: boolean): Promise<void> {
-  const context = toolkit.contextOf(model);
-  const cache = cacheOf(model);
-  const since = (cache.staleBefore = Date.now());
+export async function catchUp(model: HostModel, isFirst: boolean, signal: AbortSignal): Promise<void> {
   if (!isFirst) {
-    cache.queries.outdate();
+    cacheOf(model).queries.outdate();
     forgetReads(model);
   }
-  const subscribed = [...hubOf(model).heard]
-    .map(({ resource }) => resource)
-    .filter(({ $type }) => toolkit.storeOf($type) === cache);
-  const liveLists = cache.liveLists().map(({ records }) => records);
-
-  const reads: [collection: HostCollection, params: Params][] = [];
-  const asked = new Set<string>();
-  for (const collection of new Set([
-    ...cache.queries.collections,
-    ...(subscribed.filter((one) => one.$isCollection) as HostCollection[]),
-  ])) {
-    const pages = pagesOf(collection);
-    if (pages.length === 0 && !isFirst && collection.$status === 'pending') reads.push([collection, {}]);
-    for (const page of pages) {
-      // Of several pages only the records are refreshed, since one page would replace the rows of all.
-      reads.push([pages.length === 1 ? collection : collection.$collection(), page]);
-      if (!collection.$owner) asked.add(signatureOf({ ...collection.$params, ...page }));
-    }
-  }
-  // A live list has no request of its own. What is new for it comes by the searches that have filled it.
-  if (liveLists.length > 0) {
-    const searches = [...cache.queries.asked.values()].flatMap(({ params }) => (params ? [params] : []));
-    if (searches.length === 0 && !isFirst && toolkit.idOf(model, 0) !== undefined) searches.push({});
-    for (const params of searches)
-      if (!asked.has(signatureOf(params))) reads.push([model.$collection(params), {}]);
-  }
-  await inTurns(reads, ([collection, params]) => insist(context, () => toolkit.refresh(collection, params)));
-
-  // What no answer had may be deleted, or only on another page.
-  const lists = [
-    ...liveLists,
-    ...subscribed.filter((one) => Array.isArray(one) && !one.$isCollection),
-  ] as toolkit.HostList[];
-  const isBehind = (record: toolkit.HostRecord): boolean =>
-    (toolkit.standingOf(record).loadedAt ?? (record.$status === 'pending' && !isFirst ? 0 : Infinity)) <
-    since;
-  const records = new Set([...subscribed.filter(isRecord), ...lists.flatMap((list) => [...list])]);
-  await inTurns(records, (record) =>
-    insist(context, async () => (isBehind(record) ? revalidate(record) : undefined)),
+  const busy = [...watchedCollections(model), ...watchedRecords(model)].filter((resource) =>
+    resource.$hasPendingActions(),
   );
+  // An answer that is on its way may be from before what was missed, and would pass for new. So a second pass
+  // follows those. The first does not wait for them, since a request from the outage may hang until it times out.
+  const doubtful = busy.filter((resource) => !isFirst || resource.$resolved).map(settled);
+  await reloadWatched({ model, signal, isFirst, skipped: new Set(busy) });
+  if (doubtful.length === 0) return;
+  await Promise.all(doubtful);
+  await sleep(TICK, signal);
+  if (!signal.aborted) await reloadWatched({ model, signal, isFirst, skipped: new Set() });
 }

@@ -1,114 +1,68 @@
 import { DecodeError, parseJson, toolkit } from '../../lib/index.js';
-import { cacheOf, feedRow, identify, revalidate } from '../shared-model/index.js';
+import { cacheOf, feedRow, forgetReads } from '../shared-model/index.js';
+import { askAbout, destroy } from './deletions.js';
+import type { Change, PushEvent } from './events.js';
+import { isOnlyKey, type PushedRow, rowsOf } from './rows.js';
 
 type HostModel = toolkit.HostModel;
-type Kind = 'create' | 'update' | 'destroy';
 
-const KINDS = new Map<string, Kind>([
-  ['created', 'create'],
-  ['updated', 'update'],
-  ['patched', 'update'],
-  ['removed', 'destroy'],
-  ['deleted', 'destroy'],
-  ['destroyed', 'destroy'],
-]);
+/** What is left to do for a row once the whole push has been read, since it could not be taken back. */
+type FollowUp = () => void;
 
-/** What an event's name says: `bikes created` as Feathers has it, or just `bike` as absync does. */
-export interface PushEvent {
-  name: string;
-  subject: string;
-  verb: string | undefined;
+/** Whether all of a record is known, and nothing of it can have been missed. */
+function isCurrent(record: toolkit.HostRecord | undefined): boolean {
+  if (!record) return false;
+  const { isWhole, loadedAt = 0 } = toolkit.standingOf(record);
+  return isWhole && loadedAt >= cacheOf(record.$type).staleBefore;
 }
 
-/** Reads the name of an event. */
-export function eventOf(name: string): PushEvent {
-  const [, subject = name, verb] = /^(.+)[ .:](\w+)$/.exec(name) ?? [];
-  return verb && KINDS.has(verb) ? { name, subject, verb } : { name, subject: name, verb: undefined };
-}
-
-const fold = (name: string): string => name.replace(/^\/+|[-_]|\/+$/g, '').toLowerCase();
-
-/** Whether an event is about a model: by its `pushName`, else by its name or the path of its URL. */
-export function concerns({ subject }: PushEvent, model: HostModel): boolean {
-  const given = model.getProperty('pushName');
-  if (given !== undefined && given !== null) return given === subject;
-  if ([model.identity(), model.identity(true)].some((name) => name && fold(name) === fold(subject)))
-    return true;
-  try {
-    return (
-      fold(model.$url()?.replace(/^(\w+:)?\/\/[^/]*/, '') ?? '') === fold(subject) && fold(subject) !== ''
-    );
-  } catch {
-    return false; // Its URL is a function that needs what is not there yet.
-  }
-}
-
-/** The rows in a payload: one or an array, perhaps under the event's name. */
-function rowsOf(payload: unknown, { subject }: PushEvent): unknown[] {
-  const isWrapped =
-    toolkit.isPlain(payload) && Object.keys(payload).length === 1 && typeof payload[subject] === 'object';
-  return [isWrapped ? payload[subject] : payload].flat();
-}
-
-function isOnlyKey(model: HostModel, row: object): boolean {
-  const wires = [model.getProperty('primaryKey')].flat();
-  const place = model.$url()?.split('/') ?? [];
-  return Object.keys(row).every(
-    (wire) => wires.includes(wire) || place.includes(`:${model.decodeName(wire)}`),
-  );
-}
-
-/** Merges one row, and gives what is left to do once the whole push has been read. */
-function take(model: HostModel, given: unknown, { verb }: PushEvent): () => void {
+/** Merges one row, inside the merge of its push. */
+function take(model: HostModel, pushed: PushedRow, event: PushEvent): FollowUp {
+  const { row, id } = pushed;
   const cache = cacheOf(model);
-  const { row, key, id } = identify(model, given);
-  const isKnown = cache.peek(id) !== undefined;
-  const kind = KINDS.get(verb ?? '') ?? (isOnlyKey(model, row) ? 'destroy' : isKnown ? 'update' : 'create');
-  const tell = (record: toolkit.HostRecord, as = kind): void =>
-    void record.$dispatch(`after-push-${as}`, [row]);
+  const known = cache.peek(id);
+  const change = event.change ?? (isOnlyKey(model, pushed) ? 'destroy' : known ? 'update' : 'create');
+  const tell = (record: toolkit.HostRecord, what: Change): void =>
+    void record.$dispatch(`after-push-${what}`, [row]);
 
-  if (kind === 'destroy') {
-    return () => {
-      const record = cache.graveOf(id) ?? cache.get(id) ?? model.$new(key);
-      // A placeholder may have taken the key since it was last destroyed.
-      for (const each of new Set([record, cache.get(id) ?? record])) toolkit.markDestroyed(each);
-      tell(record);
-    };
-  }
-  if (cache.graveOf(id)) {
-    // It is from before the record was deleted, or the key is in use again. Only the server knows.
-    const ask = async (): Promise<void> => {
-      const record = model.$new(key);
-      if (toolkit.standingOf(record).id !== undefined) await revalidate(record);
-      if (record.$resolved && !record.$destroyed) tell(record, 'create');
-    };
-    return () => void ask().catch(toolkit.contextOf(model).report);
-  }
-  const record = toolkit.merge(model, undefined, () => feedRow(model, row), {
-    partial: verb === 'patched' && !isKnown,
-  });
-  return () => tell(record);
+  if (change === 'destroy') return () => tell(destroy(model, pushed), change);
+  if (cache.graveOf(id)) return () => askAbout(model, pushed, tell);
+  // A patch may lack attributes, so it must not make a record count as whole, or as fresh again.
+  const partial = event.isPatch && !isCurrent(known);
+  const record = toolkit.merge(model, undefined, () => feedRow(model, row), { partial });
+  return () => tell(record, change);
 }
 
-/** Applies a push to a model: all of it or, if any of it cannot be read, none. */
-export function applyPush(model: HostModel, event: PushEvent, payload: unknown): void {
+/** Merges all the rows of a push or, if one cannot be read, none. A failure is reported. */
+function read(model: HostModel, event: PushEvent, payload: unknown): FollowUp[] {
   const { report } = toolkit.contextOf(model);
-  let followUps: (() => void)[];
+  let followUps: FollowUp[] = [];
   try {
-    const data = typeof payload === 'string' ? parseJson(payload) : payload;
-    followUps = toolkit.merge(model, data, (own) => rowsOf(own, event).map((row) => take(model, row, event)));
-  } catch (cause) {
-    if (!(cause instanceof DecodeError)) return report(cause);
-    return report(
-      new DecodeError(`cannot read the push "${event.name}": ${cause.message}`, { cause: cause.cause }),
-    );
+    toolkit.merge(model, typeof payload === 'string' ? parseJson(payload) : payload, (data) => {
+      followUps = rowsOf(model, event, data).map((row) => take(model, row, event));
+    });
+  } catch (error) {
+    if (error instanceof DecodeError) {
+      report(
+        new DecodeError(`cannot read the push "${event.name}": ${error.message}`, { cause: error.cause }),
+      );
+      return [];
+    }
+    report(error); // A hook such as `after-feed` has thrown, and the rows are in.
   }
+  return followUps;
+}
+
+/** Applies a push to a model, and runs its hooks. Never throws. */
+export function applyPush(model: HostModel, event: PushEvent, payload: unknown): void {
+  // A hydrated list, or a read that left before now, must not answer what is asked from now on.
   cacheOf(model).queries.outdate();
-  for (const followUp of followUps) {
+  forgetReads(model);
+  for (const followUp of read(model, event, payload)) {
     try {
       followUp();
     } catch (error) {
-      report(error); // A hook's fault must not keep the other rows from their turn.
+      toolkit.contextOf(model).report(error); // A hook's fault must not keep the other rows from their turn.
     }
   }
 }

@@ -1,13 +1,7 @@
-import { NetworkError } from '../../lib/index.js';
+import { deliver } from './messages.js';
+import { checkArguments, type PerAttempt, readNow, type StreamOptions } from './options.js';
+import { cannotOpen, stayConnected } from './reconnect.js';
 import type { PushSource } from './source.js';
-import {
-  checkUrl,
-  deliver,
-  type PerConnection,
-  readNow,
-  stayConnected,
-  type StreamOptions,
-} from './stream.js';
 
 /** The part of a WebSocket that is used. */
 interface Socket {
@@ -19,46 +13,46 @@ interface Socket {
 
 /** The options of `webSocketSource`. */
 export interface WebSocketOptions extends StreamOptions {
-  /** Makes the socket: to choose protocols, to send a greeting, or where there is no global `WebSocket`. */
-  create?: (url: string) => Socket;
+  /** Makes each socket: to choose protocols, to send a greeting, or where there is no global `WebSocket`. */
+  createSocket?: ((url: string) => Socket) | undefined;
 }
 
-function createGlobal(url: string): Socket {
-  return new WebSocket(url);
+const SUBJECT = 'the WebSocket for pushes';
+
+function open(url: string, { createSocket }: WebSocketOptions): Socket {
+  try {
+    return createSocket ? createSocket(url) : new WebSocket(url);
+  } catch (cause) {
+    throw cannotOpen(SUBJECT, cause);
+  }
+}
+
+function textOf(data: unknown): string {
+  return typeof data === 'string' ? data : new TextDecoder().decode(data as ArrayBuffer);
 }
 
 /** Pushes from a WebSocket, which it opens, and opens again after a drop. */
-export function webSocketSource(
-  url: PerConnection<string | URL>,
-  options: WebSocketOptions = {},
-): PushSource {
-  const { create = createGlobal } = options;
-  checkUrl('webSocketSource', url);
-  if (create === createGlobal && typeof WebSocket === 'undefined')
+export function webSocketSource(url: PerAttempt<string | URL>, options: WebSocketOptions = {}): PushSource {
+  checkArguments('webSocketSource', url, options, { createSocket: ['function'] });
+  if (!options.createSocket && typeof WebSocket === 'undefined')
     throw new TypeError(
-      "there is no global WebSocket. Give { create: (url) => new WebSocket(url) }, with that of 'ws'",
+      "there is no global WebSocket. Give { createSocket: (url) => new WebSocket(url) }, with that of 'ws'",
     );
 
-  return (listener, signal) =>
-    void stayConnected(listener, signal, options, async (opened) => {
+  return (listener, lifetime) =>
+    stayConnected(listener, lifetime, options, async ({ signal, opened }) => {
       const address = String(await readNow(url));
       signal.throwIfAborted();
-      const socket = create(address);
-      const close = (): void => socket.close();
+      const socket = open(address, options);
       socket.binaryType = 'arraybuffer';
       socket.addEventListener('open', opened);
-      socket.addEventListener('message', ({ data }) => {
-        deliver(
-          listener,
-          typeof data === 'string' ? data : new TextDecoder().decode(data as ArrayBuffer),
-          options,
-        );
+      socket.addEventListener('message', ({ data }) => deliver(listener, textOf(data), options));
+      signal.addEventListener('abort', () => socket.close());
+      await new Promise<void>((resolve) => {
+        socket.addEventListener('close', () => resolve());
+        // By the standard a `close` follows, but Node's own WebSocket has none after a failed handshake.
+        socket.addEventListener('error', () => resolve());
       });
-      socket.addEventListener('error', () => undefined); // It says nothing, and `close` follows.
-      signal.addEventListener('abort', close);
-      await new Promise<void>((resolve) => socket.addEventListener('close', () => resolve()));
-      signal.removeEventListener('abort', close);
-      // Without its URL, which often holds a token.
-      throw new NetworkError('the WebSocket for pushes could not be opened. It is tried again');
+      throw cannotOpen(SUBJECT); // Reported only if it never opened.
     });
 }
