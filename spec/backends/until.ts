@@ -1,0 +1,13 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+
+/** Polls until an assertion passes and does not give `false`. After five seconds its failure is thrown. */
+export async function until(check: () => unknown): Promise<void> {
+  for (const end = performance.now() + 5000; ; await sleep(2)) {
+    try {
+      if (check() === false) throw new Error(`never true: ${check}`);
+      return;
+    } catch (error) {
+      if (performance.now() > end) throw error;
+    }
+  }
+}
