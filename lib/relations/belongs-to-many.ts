@@ -1,6 +1,6 @@
 import pluralize from 'pluralize';
 import { keyAsJson } from '../resource/attributes.js';
-import { isDeletedSince } from '../resource/feed-record.js';
+import { isDeletedSince } from '../resource/deletions.js';
 import { heirOf } from '../resource/identity.js';
 import { byKey, isKey, type Key, keyId, type KeyId, sameKey } from '../resource/keys.js';
 import type { LinkArrival, WireEntry } from '../resource/link.js';

@@ -3,11 +3,10 @@ import { wireValue } from '../serializer/decode.js';
 import type { Params } from '../types/http.js';
 import { getOwn } from '../values.js';
 import { messageOf } from '../errors.js';
-import { type Key, keyId } from './keys.js';
 import type { Model } from './model.js';
 import type { Resource } from './resource.js';
 import type { Runtime } from './runtime.js';
-import { isCollection, isRecord, outerScope, RUNTIME, type Scope, STATE } from './state.js';
+import { isCollection, isRecord, outerScope, RUNTIME, STATE } from './state.js';
 
 /** A URL as the model spells them: with a slash at the end of its path if so configured, else without. */
 export function finishUrl(runtime: Runtime, url: string): string {
@@ -100,16 +99,4 @@ export function requireUrl(resource: Resource, url: string | null, verb: string)
       : `the server has it, but gave no "${runtime.settings.keys.wires.join('", "')}". Set $pk, or $config.primaryKey`;
   }
   throw new TypeError(`${runtime.label()}: cannot ${verb}: ${reason}`);
-}
-
-/**
- * What tells a record from all others of its API. A nested model's key counts only within its parent, and
- * another's within the `:name` segments of its URL. `at` is the record, or a collection that lists it.
- */
-export function identityOf(model: Model, key: Key, scope: Scope, at: Resource): string {
-  const runtime = model[RUNTIME].home;
-  const parent = runtime.hasOwnKeys
-    ? ''
-    : (outerScope(scope).owner?.$url() ?? Object.values(pathParamsOf(at) ?? {}).join('/'));
-  return `${runtime.id} ${parent} ${keyId(key)}`;
 }

@@ -2,6 +2,7 @@ import { getAt, withValueAt } from '../serializer/paths.js';
 import { copy, equal, getOwn } from '../values.js';
 import { pathParamsOf } from './address.js';
 import { noteChange } from './changes.js';
+import { isDeletedSince } from './deletions.js';
 import { editsOf } from './diff.js';
 import { applyChanges } from './edits.js';
 import { isSingle, register, release, sharedId, type Store, twinsOf } from './identity.js';
@@ -33,7 +34,7 @@ export function claim(record: ModelRecord, merge: Merge): void {
   const id = pk === undefined ? undefined : sharedId(runtime, pk, scope, place);
   if (id === state.sharedAs) return;
   release(record);
-  if (id === undefined) return;
+  if (id === undefined || isDeletedSince(record, merge.origin.ticket)) return;
 
   const stored = isSingle(scope) && runtime.hasOwnKeys ? runtime.model.$new(pk) : store.get(id);
   if (stored && (isSingle(scope) || !merge.origin.saved?.has(state))) return giveWay(record, stored, merge);

@@ -1,11 +1,11 @@
 import { DecodeError } from '../errors.js';
 import { isBlank, isPage } from '../http/body.js';
 import type { Params, ApiResponse } from '../types/http.js';
-import { identityOf, modelUrlFor, pathParamsOf, requireUrl, takePathParams } from './address.js';
+import { modelUrlFor, pathParamsOf, requireUrl, takePathParams } from './address.js';
 import { noteChange } from './changes.js';
 import type { Collection } from './collection.js';
+import { isDeletedSince, noteDeletion } from './deletions.js';
 import { narrowEdits, vacate } from './edits.js';
-import { isDeletedSince } from './feed-record.js';
 import { release, twinsOf } from './identity.js';
 import { type Key, sameKey } from './keys.js';
 import { admitCreated, placeOf } from './membership.js';
@@ -179,14 +179,14 @@ export function destroyRecord(record: ModelRecord): Exchange {
     request: newRequest({ method: 'DELETE', url: requireUrl(record, record.$url(), 'destroy') }),
     hooks: ['destroy'],
     ignoresBody: true,
-    accept: () => markDestroyed(record),
+    // A push may have said so first, and the key be in use again by now.
+    accept: () => void (record.$destroyed || markDestroyed(record)),
   };
 }
 
-/** Notes that the server no longer has a record, so that no answer in flight brings it back. */
+/** Ends a record that the server no longer has. */
 export function markDestroyed(record: ModelRecord): void {
-  const { runtime, pk, scope } = record[STATE];
-  if (pk !== undefined) runtime.api.timeline.markDeleted(identityOf(runtime.model, pk, scope, record));
+  noteDeletion(record);
   discard(record);
 }
 

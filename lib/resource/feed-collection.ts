@@ -1,7 +1,8 @@
 import { isArray, kindOf } from '../values.js';
-import { identityOf, pathParamsOf } from './address.js';
+import { pathParamsOf } from './address.js';
 import { noteChange } from './changes.js';
 import type { Collection } from './collection.js';
+import { isKeyDeletedSince } from './deletions.js';
 import { dispatchSettled } from './dispatch.js';
 import { asRow } from './feed-record.js';
 import { isKey } from './keys.js';
@@ -48,9 +49,7 @@ export function feedCollection(
     const row = isBare ? merge.graph.anyRowOf(runtime.model, item) : asRow(item, runtime);
     const model = row ? modelOfRow(runtime.model, row) : runtime.model;
     const key = isBare ? item : row && model.inferKey(row);
-    if (key !== undefined && timeline.hasDeletions) {
-      if (timeline.deletedSince(identityOf(model, key, collection, collection), ticket)) continue;
-    }
+    if (isKeyDeletedSince(model, key, collection, ticket)) continue;
     const record = members.recordFor(model, key, count, merge.graph);
     const isNew = !isHeldBy(record, collection);
     if (outdated && isNew) continue;

@@ -2,8 +2,8 @@ import { Reader } from '../serializer/decode.js';
 import { overlay, reconcile } from '../serializer/reconcile.js';
 import { isMasked } from '../serializer/rules.js';
 import { type Data, equal, getOwn, isPlain, kindOf, unwrapped } from '../values.js';
-import { identityOf } from './address.js';
 import { claim } from './claim.js';
+import { isDeletedSince } from './deletions.js';
 import { dispatchSettled } from './dispatch.js';
 import { applyChanges, holdsDefault, vacate } from './edits.js';
 import { keyId, sameKey } from './keys.js';
@@ -130,17 +130,6 @@ function feedLinks(
 function isLinkOpen(state: RecordState, saved: Saved | undefined, row: Data, { paths }: Link): boolean {
   const wires = paths.map(([wire = '']) => wire).filter((wire) => Object.hasOwn(row, wire));
   return wires.some((wire) => isStillOpen(state, saved, row, wire));
-}
-
-/** Whether the server has deleted a record since a request left. */
-export function isDeletedSince(record: ModelRecord, ticket: number): boolean {
-  const { runtime, pk, scope } = record[STATE];
-  const { timeline } = runtime.api;
-  return (
-    timeline.hasDeletions &&
-    pk !== undefined &&
-    timeline.deletedSince(identityOf(runtime.model, pk, scope, record), ticket)
-  );
 }
 
 /** Whether a row that is not outdated has another key than the record. */

@@ -1,7 +1,7 @@
 import { HttpError, type Params, toolkit } from '../../lib/index.js';
 import { cacheOf, forgetReads, pagesOf, revalidate, unlisted } from '../shared-model/index.js';
+import { insist, isPassing } from '../support/insist.js';
 import { inTurns, sleep } from '../support/timing.js';
-import { insist, isPassing } from './insist.js';
 import { searchesForLiveLists, watchedCollections, watchedRecords } from './watched.js';
 
 type HostModel = toolkit.HostModel;

@@ -1,5 +1,6 @@
 import { toolkit } from '../../lib/index.js';
 import { cacheOf, revalidate } from '../shared-model/index.js';
+import { insist } from '../support/insist.js';
 import type { Change } from './events.js';
 import { placeOf, type PushedRow } from './rows.js';
 
@@ -39,7 +40,7 @@ export function askAbout(
   const context = toolkit.contextOf(model);
   const ask = async (): Promise<void> => {
     const change = cache.peek(id) ? 'update' : 'create';
-    await revalidate(recordOf(model, pushed));
+    await insist(() => revalidate(recordOf(model, pushed)), context.signal);
     const record = cache.peek(id);
     if (record) tell(record, change);
   };

@@ -29,8 +29,8 @@ export function cacheOf(model: AnyModel): Cache {
  */
 export class Cache implements toolkit.RecordStore {
   readonly queries = new QueryLog();
-  /** The last row pushed for each record whose save is in flight. */
-  readonly saving = new Map<Id, { pushed?: Record<string, unknown> }>();
+  /** The saves in flight, each with what has been pushed of its record meanwhile. */
+  readonly saves = new Set<{ id: Id; pushed: Record<string, unknown> }>();
   /** What was loaded before this moment may have missed changes. */
   staleBefore = 0;
   /** Takes in data that was hydrated before the model was defined. */

@@ -1,5 +1,6 @@
 import { type Builder, type Key, toolkit } from '../../lib/index.js';
 import { labelOf } from '../support/checks.js';
+import { insist } from '../support/insist.js';
 import { cacheOf } from './cache.js';
 import { revalidate } from './find.js';
 
@@ -38,8 +39,7 @@ export function requireId(model: HostModel, key: Key, place?: Row): toolkit.Stor
 export function feedRow(model: HostModel, given: unknown): toolkit.HostRecord {
   const cache = cacheOf(model);
   const { row, id } = identify(model, given);
-  const save = cache.saving.get(id);
-  if (save) save.pushed = { ...save.pushed, ...row };
+  for (const save of cache.saves) if (save.id === id) save.pushed = { ...save.pushed, ...row };
   return cache.graveOf(id) ?? model.$buildRaw(row);
 }
 
@@ -51,20 +51,20 @@ export function settleRacingPushes(builder: Builder): void {
   builder.stage('conflict', async ({ action, resource }, next) => {
     const cache = cacheOf(resource.$type);
     if (action !== 'fetch' && action !== 'fetch-many' && action !== 'send') cache.queries.outdate();
-    const id = action === 'update' ? toolkit.standingOf(resource).id : undefined;
-    if (action !== 'update' || id === undefined) return next();
+    if (action !== 'update' || resource.$pk === undefined) return next();
+    // By its key, since it may be an object that follows the cached one.
+    const id = toolkit.standingOf(resource).id ?? toolkit.idOf(resource.$type, resource.$pk) ?? '';
 
-    const save: { pushed?: Row } = {};
-    cache.saving.set(id, save);
+    const save = { id, pushed: {} };
+    cache.saves.add(save);
     try {
       return await next();
     } finally {
-      if (cache.saving.get(id) === save) cache.saving.delete(id);
+      cache.saves.delete(save);
       const { row = {} } = toolkit.standingOf(resource);
-      const agrees = Object.entries(save.pushed ?? {}).every(([wire, value]) =>
-        toolkit.equal(value, row[wire]),
-      );
-      if (!agrees) revalidate(resource).catch(toolkit.contextOf(resource).report);
+      const agrees = Object.entries(save.pushed).every(([wire, value]) => toolkit.equal(value, row[wire]));
+      const { signal, report } = toolkit.contextOf(resource);
+      if (!agrees) insist(() => revalidate(resource), signal).catch(report);
     }
   });
 }

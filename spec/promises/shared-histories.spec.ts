@@ -3,6 +3,7 @@ import { expect } from 'chai';
 import fc from 'fast-check';
 import { createApi, HttpError, NetworkError, type RecordOf } from 'restmix';
 import { DefaultPacker, FindMany, Observable, Realtime } from 'restmix/plugins';
+import sinon from 'sinon';
 import { ScriptedBackend } from '../support/scripted-backend.js';
 import { pluck, runs } from '../support/setup.js';
 
@@ -33,6 +34,7 @@ class History {
   /** The values whose save the client saw succeed, and the keys that it saw deleted. */
   readonly saved = new Set<unknown>();
   readonly deleted = new Set<unknown>();
+  readonly restored = new Set<unknown>();
   readonly versions = new Map<unknown, number>();
   private lastValue = 100;
 
@@ -86,7 +88,7 @@ class History {
       const keys = pluck(list, '$pk').filter((key) => key !== undefined);
       expect(keys, 'no row twice').to.have.length(new Set(keys).size);
       expect(
-        keys.filter((key) => this.deleted.has(key)),
+        keys.filter((key) => this.deleted.has(key) && !this.restored.has(key)),
         'deleted stays deleted',
       ).to.eql([]);
       for (const record of list)
@@ -149,7 +151,7 @@ class History {
 
 function modelsOf(backend: ScriptedBackend, setup: Setup, onError: (error: unknown) => void) {
   const { versioned, observed, batch, maxAge, cacheSize } = setup;
-  const api = createApi({ transport: backend.transport, onError }).rebase(
+  const api = createApi({ transport: backend.transport, timeout: 0, onError }).rebase(
     DefaultPacker,
     Realtime(backend.source),
     FindMany,
@@ -208,6 +210,23 @@ const STEPS: Record<string, (history: History, n: number) => unknown> = {
   othersRename: (h, n) => h.backend.write('users', 1 + (n % 2), { name: h.value() }),
   othersCreate: (h) => h.backend.write('bikes', undefined, { a: h.value(), b: h.value(), ownerId: 1 }),
   othersDestroy: (h, n) => withOne(bikeIds(h), n, (id) => h.backend.remove(id)),
+  // A delete and a later create have no versions to put them in order by.
+  othersRestore: (h, n) =>
+    h.setup.versioned ||
+    withOne([...h.backend.removed.keys()], n, (id) => (h.restored.add(id), h.backend.restore(id))),
+  /** Someone changes what a write has just stored, and the pushes of both beat its answer. */
+  overtake(h, n) {
+    withOne(
+      h.backend.flights.filter(({ method }) => method !== 'GET'),
+      n,
+      (flight) => {
+        h.backend.serve(flight);
+        const id = Number(flight.path[1] ?? bikeIds(h).at(-1));
+        if (bikeIds(h).includes(id)) h.backend.write('bikes', id, { [fieldOf(n)]: h.value() });
+        while (h.backend.pushes.length > 0) h.backend.push(0);
+      },
+    );
+  },
   serve: ({ backend }, n) => withOne(backend.flights, n, (flight) => backend.serve(flight)),
   answer: ({ backend }, n) => withOne(backend.flights, n, (flight) => backend.end(flight, 'answer')),
   fail: ({ backend }, n) =>
@@ -216,14 +235,30 @@ const STEPS: Record<string, (history: History, n: number) => unknown> = {
   push: ({ backend, setup }, n) => backend.push(setup.versioned ? n % Math.max(1, backend.pushes.length) : 0),
 };
 
-const OFTEN = ['serve', 'answer', 'answer', 'push', 'push', 'editAndSave', 'othersEdit'];
+const OFTEN = [
+  'serve',
+  'answer',
+  'answer',
+  'push',
+  'push',
+  'editAndSave',
+  'editAndSave',
+  'othersEdit',
+  'overtake',
+];
 const steps = fc.array(fc.tuple(fc.constantFrom(...Object.keys(STEPS), ...OFTEN), fc.nat(63)), {
   maxLength: 60,
   size: 'max',
 });
 
 describe('shared records, in random histories', () => {
+  let clock: sinon.SinonFakeTimers;
+  before(() => (clock = sinon.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] })));
+  after(() => clock.restore());
+
   it('end as the server has them plus the unsaved edits, with one object for each key and no row twice', async () => {
+    // Retries wait until the history is over.
+    const wait = () => clock.tickAsync(5000);
     const play = async (setup: Setup, story: [string, number][]) => {
       const history = new History(setup);
       try {
@@ -232,12 +267,12 @@ describe('shared records, in random histories', () => {
           await turn();
           history.check();
         }
-        await history.backend.rest(() => history.check());
+        await history.backend.rest(wait, () => history.check());
         history.check();
         history.checkAtRest();
 
         for (const list of history.lists) if (!list.$owner) list.$refresh();
-        await history.backend.rest(() => history.check());
+        await history.backend.rest(wait, () => history.check());
         for (const list of history.lists.filter(({ $owner }) => !$owner))
           expect(pluck(list, '$pk').filter(Boolean)).to.eql(bikeIds(history));
       } finally {

@@ -1,4 +1,3 @@
-import { setImmediate as turn } from 'node:timers/promises';
 import type { Transport } from 'restmix';
 import type { PushSource } from 'restmix/plugins';
 
@@ -19,6 +18,7 @@ export interface Flight {
 /** A naive server behind a network that does nothing until it is told to, so that a history decides every order. */
 export class ScriptedBackend {
   readonly tables: Record<Table, Map<number, Row>> = { bikes: new Map(), users: new Map() };
+  readonly removed = new Map<number, Row>();
   readonly flights: Flight[] = [];
   readonly pushes: [event: string, row: Row][] = [];
   /** Every value that the server has ever stored. */
@@ -53,7 +53,16 @@ export class ScriptedBackend {
     return row;
   }
 
+  /** Brings a deleted bike back, under its old key. */
+  restore(id: number): void {
+    const row = this.removed.get(id)!;
+    this.removed.delete(id);
+    this.tables.bikes.set(id, row);
+    this.pushes.push(['bikes created', row]);
+  }
+
   remove(id: number): void {
+    this.removed.set(id, this.tables.bikes.get(id)!);
     this.pushes.push(['bikes removed', this.tables.bikes.get(id)!]);
     this.tables.bikes.delete(id);
   }
@@ -76,8 +85,8 @@ export class ScriptedBackend {
   }
 
   /** Lets everything arrive, and whatever follows from that. */
-  async rest(afterEach: () => void): Promise<void> {
-    for (await turn(); this.flights.length + this.pushes.length > 0; await turn()) {
+  async rest(wait: () => Promise<unknown>, afterEach: () => void): Promise<void> {
+    for (await wait(); this.flights.length + this.pushes.length > 0; await wait()) {
       afterEach();
       if (this.pushes.length > 0) this.push(0);
       else this.end(this.flights[0]!, 'answer');

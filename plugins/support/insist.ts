@@ -1,5 +1,5 @@
 import { CanceledError, HttpError, NetworkError } from '../../lib/index.js';
-import { backOff, sleep } from '../support/timing.js';
+import { backOff, sleep } from './timing.js';
 
 const ATTEMPTS = 4;
 
@@ -12,7 +12,7 @@ export function isPassing(error: unknown): boolean {
   return error instanceof NetworkError;
 }
 
-/** Does a read, and again after a passing failure: a network that has just come back may not be all there. */
+/** Does a read, and again after a passing failure: for one that no later call would make up for. */
 export async function insist(read: () => Promise<void>, signal: AbortSignal): Promise<void> {
   for (let attempt = 1; !signal.aborted; attempt++) {
     try {
