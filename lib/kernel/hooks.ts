@@ -17,11 +17,19 @@ export class Hooks {
     else this.lists.delete(name);
   }
 
-  /** Runs the hooks of a name in order. Nothing waits for an async one, so its failure goes to `report`. */
-  run(name: string, self: unknown, args: unknown[], report: (error: unknown) => void): void {
+  /**
+   * Runs the hooks of a name in order. Nothing waits for an async one, so its failure goes to `report`. With
+   * `goOn` every failure does, and the rest still run.
+   */
+  run(name: string, self: unknown, args: unknown[], report: (error: unknown) => void, goOn = false): void {
     for (const hook of this.lists.get(name) ?? []) {
-      const result = hook.apply(self, args);
-      if (result instanceof Promise) result.catch(report);
+      try {
+        const result = hook.apply(self, args);
+        if (result instanceof Promise) result.catch(report);
+      } catch (error) {
+        if (!goOn) throw error;
+        report(error);
+      }
     }
   }
 }

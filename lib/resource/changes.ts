@@ -1,4 +1,3 @@
-import type { ApiContext } from './api-context.js';
 import { dispatch } from './dispatch.js';
 import type { Store } from './identity.js';
 import type { ModelRecord } from './record.js';
@@ -14,7 +13,7 @@ export function noteChange(resource: Resource): void {
   const { api } = state.runtime;
   if (!api.hearsChanges) return;
   if (api.merge) api.merge.changed.set(state, resource);
-  else announce(api, new Map([[state, resource]]));
+  else announce(new Map([[state, resource]]));
 }
 
 /** Sets `$status` and `$error`. */
@@ -26,7 +25,7 @@ export function setStatus(resource: Resource, status: Activity['status'], error?
 }
 
 /** Tells the stores, and then the `after-change` hooks. Only a store needs to hear of the records just `made`. */
-export function announce(api: ApiContext, changed: Changed, made: readonly ModelRecord[] = []): void {
+export function announce(changed: Changed, made: readonly ModelRecord[] = []): void {
   // Nested records are part of their host's data. The loop also visits what it adds.
   for (const { scope } of changed.keys()) {
     const { embeds, owner } = outerScope(scope);
@@ -45,11 +44,5 @@ export function announce(api: ApiContext, changed: Changed, made: readonly Model
   changed.forEach(tell);
   for (const store of stores) store.settled();
 
-  for (const resource of changed.values()) {
-    try {
-      dispatch(resource, 'after-change', []);
-    } catch (error) {
-      api.report(error); // The change has happened, so there is nothing for it to stop.
-    }
-  }
+  for (const resource of changed.values()) dispatch(resource, 'after-change', []);
 }

@@ -19,9 +19,10 @@ function runHooks(resource: Resource, name: string, args: unknown[]): void {
   for (const { activity, scope } of [state, ...collections.map((collection) => collection[STATE])]) {
     levels.add(activity?.hooks).add(scope.hooks);
   }
+  const goOn = name === 'after-change'; // The change has happened, so no hook may keep it from the others.
   // What a hook does in turn is no part of the decorated work.
   api.decorated([], () => {
-    for (const hooks of levels.add(blueprint.hooks)) hooks?.run(name, resource, args, api.report);
+    for (const hooks of levels.add(blueprint.hooks)) hooks?.run(name, resource, args, api.report, goOn);
   });
 }
 

@@ -157,7 +157,7 @@ export class Merge {
     api.origin = undefined; // What a hook decodes is no part of this answer.
     try {
       for (const check of this.checks) check();
-      if (api.hearsChanges) announce(api, this.changed, this.made);
+      if (api.hearsChanges) announce(this.changed, this.made);
       for (const effect of this.effects) effect();
     } finally {
       api.origin = origin;
