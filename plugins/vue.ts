@@ -7,40 +7,49 @@ import {
   shallowRef,
   toRaw,
   toValue,
-  watchSyncEffect,
+  triggerRef,
+  watch,
 } from 'vue';
 import type { AnyResource, toolkit } from '../lib/index.js';
-import { canonical, Views } from './observable/index.js';
+import { Views } from './observable/views.js';
+import { type Watcher, watcherOf } from './observable/watcher.js';
 
 /**
  * A record or a list as a ref that follows its changes, and those of anything that was read through it. A server
  * render waits for its actions.
  *
  * @param source The resource, or a ref or a getter that may give another later.
+ * @returns A ref of a view: the resource behind a proxy, which is another object exactly when its content is.
  */
 export function useResource<T extends AnyResource | null | undefined>(
   source: MaybeRefOrGetter<T>,
 ): ComputedRef<Awaited<T>> {
-  const shown = computed(() => canonical(toRaw(toValue(source))));
-  const views = computed(() =>
-    shown.value === null || shown.value === undefined ? undefined : new Views(shown.value),
-  );
-  const changes = shallowRef(0);
-  // Read now, so that a getter's request starts and a wrong argument throws, also on a server.
-  void views.value;
+  const views = shallowRef<Views | null | undefined>();
+  let resource: toolkit.HostRecord | undefined;
 
-  watchSyncEffect((onCleanup) => {
-    const stop = views.value?.subscribe(() => changes.value++);
-    if (stop) onCleanup(stop);
-  });
+  // Not the resource itself: Vue would take a busy one for a promise, and its failure for the component's.
+  const watched = (): Watcher | null | undefined => {
+    const given = toRaw(toValue(source));
+    return given === null || given === undefined ? given : watcherOf(given);
+  };
+  // Not `computed`: on a server that runs its getter again and again, which would repeat a search.
+  watch(
+    watched,
+    (watcher, _, onCleanup) => {
+      const fresh = watcher && new Views(watcher);
+      if (fresh) onCleanup(fresh.subscribe(() => triggerRef(views)));
+      resource = watcher?.resource as toolkit.HostRecord | undefined;
+      views.value = fresh;
+    },
+    { immediate: true },
+  );
+
   if (getCurrentInstance()) {
     onServerPrefetch(async () => {
-      const resource = shown.value as toolkit.HostRecord | null | undefined;
-      if (resource) await new Promise<void>((resolve) => void resource.$finally(() => resolve()));
+      // Unlike an `await`, this leaves a failure to `onError`, and the page can show `$error`.
+      await new Promise<void>((resolve) => void (resource?.$finally(() => resolve()) ?? resolve()));
+      triggerRef(views);
     });
   }
-  return computed(() => {
-    void changes.value;
-    return (views.value?.current() ?? shown.value) as Awaited<T>;
-  });
+  return computed(() => (views.value && views.value.current()) as Awaited<T>);
 }

@@ -1,73 +1,53 @@
 import { type AnyResource, toolkit } from '../../lib/index.js';
+import { isContent, isData, isEqual, isObject, SEARCHES, unwrap } from './data.js';
 import { canonical, type Hub, Watcher, WATCHER } from './watcher.js';
 
-const SEARCHES: readonly (string | symbol)[] = ['includes', 'indexOf', 'lastIndexOf'];
-
-/** What a proxy of this plugin wraps, or else the value itself. */
-export function unwrap<T>(value: T): T {
-  return (
-    (Object(value) === value
-      ? (Reflect.get(value as object, toolkit.WRAPPED) as T | undefined)
-      : undefined) ?? value
-  );
-}
-
-/** Whether a value is an object or an array that can be changed in place, and so needs a proxy. */
-export function isData(value: unknown): value is object {
-  return (
-    (toolkit.isPlain(value) || Array.isArray(value)) && !toolkit.isResource(value) && !Object.isFrozen(value)
-  );
-}
-
-/** Whether a key names one of an array's searches by identity. */
-export function isSearch(target: object, key: string | symbol): boolean {
-  return Array.isArray(target) && SEARCHES.includes(key);
-}
-
-/**
- * A record's watcher, which is also the handler of its proxy and of those around its data. An assignment reaches
- * `defineProperty`, so that one trap sees every way of writing, and setters still run on the proxy.
- */
+/** A record's watcher, which is also the handler of its proxy and of those around its data. */
 class RecordWatcher extends Watcher implements ProxyHandler<object> {
   private proxies: WeakMap<object, object> | undefined = undefined;
   /** The dates and other instances that were read in this tick, as they were then. */
   private lent: Map<object, unknown> | undefined = undefined;
 
   get(target: object, key: string | symbol, receiver: unknown): unknown {
-    if (key === toolkit.WRAPPED) return target;
-    if (typeof key === 'symbol') return key === WATCHER ? this : Reflect.get(target, key);
+    if (key === WATCHER) return this;
+    if (key === toolkit.WRAPPED) {
+      // Behind another library's proxy, an answer must be written through that proxy, or the library misses it.
+      return receiver === this.resource || receiver === this.proxies?.get(target) ? target : undefined;
+    }
     const value: unknown = Reflect.get(target, key, receiver);
-    if (typeof value === 'function' && isSearch(target, key)) {
+    if (typeof key === 'symbol') return value;
+    if (typeof value === 'function' && Array.isArray(target) && SEARCHES.includes(key)) {
       return (item: unknown, ...rest: unknown[]): unknown =>
         Reflect.apply(value, receiver, [this.observe(item), ...rest]);
     }
-    if (typeof value !== 'object' || value === null) return value;
-    const isAttribute =
-      Object.hasOwn(target, key) || this.resource.$type.getMeta(key)?.relation !== undefined;
-    return isAttribute && !Object.isFrozen(target) ? this.observe(value) : value;
+    return isObject(value) && isContent(target, key) ? this.observe(value) : value;
   }
 
+  set(target: object, key: string | symbol, value: unknown, receiver: unknown): boolean {
+    const stored = toolkit.isResource(value) ? canonical(value) : unwrap(value);
+    return this.hub.assigning(() => Reflect.set(target, key, stored, receiver));
+  }
+
+  /** Every way of writing a property ends here, an assignment too. */
   defineProperty(target: object, key: string | symbol, descriptor: PropertyDescriptor): boolean {
     const before = Reflect.getOwnPropertyDescriptor(target, key);
-    const given =
-      'value' in descriptor ? { ...descriptor, value: this.toStore(descriptor.value) } : descriptor;
-    if (!Reflect.defineProperty(target, key, given)) return false;
-    const isData = given.enumerable ?? (before?.enumerable || key === 'length');
-    if (isData && !(before && Object.is(before.value, given.value))) this.edited(key);
-    return true;
+    const isDefined = Reflect.defineProperty(target, key, descriptor);
+    const after = Reflect.getOwnPropertyDescriptor(target, key);
+    const isShown = typeof key === 'string' && (after?.enumerable || key === 'length');
+    if (isShown && !(before && Object.is(before.value, after?.value))) toolkit.changed(this.resource);
+    return isDefined;
   }
 
   deleteProperty(target: object, key: string | symbol): boolean {
-    if (!Object.hasOwn(target, key)) return true;
+    const wasThere = Object.hasOwn(target, key);
     const isDeleted = Reflect.deleteProperty(target, key);
-    if (isDeleted) this.edited(key);
+    if (wasThere && isDeleted) this.hub.assigning(() => toolkit.changed(this.resource));
     return isDeleted;
   }
 
   /** A value as the program gets it. */
   private observe(value: unknown): unknown {
-    if (typeof value !== 'object' || value === null) return value;
-    if (toolkit.isResource(value)) return canonical(value);
+    if (!isObject(value) || toolkit.isResource(value)) return canonical(value);
     if (!isData(value)) return this.lend(value);
     const data = unwrap(value);
     const proxies = (this.proxies ??= new WeakMap());
@@ -76,42 +56,18 @@ class RecordWatcher extends Watcher implements ProxyHandler<object> {
     return proxy;
   }
 
-  private toStore(value: unknown): unknown {
-    return toolkit.isResource(value) ? canonical(value) : unwrap(value);
-  }
-
   /** A proxy would break an instance's own methods. So it is compared, at the end of the tick, with what it was. */
   private lend(instance: object): object {
-    if (this.hub.heard.size === 0 || this.lent?.has(instance)) return instance;
+    if (ArrayBuffer.isView(instance) || this.lent?.has(instance)) return instance;
     if (!this.lent) {
-      const lent = (this.lent = new Map());
+      const lent = (this.lent = new Map<object, unknown>());
       queueMicrotask(() => {
         this.lent = undefined;
-        if ([...lent].some(isAltered)) toolkit.changed(this.resource);
+        if ([...lent].some(([now, before]) => !isEqual(now, before))) toolkit.changed(this.resource);
       });
     }
     this.lent.set(instance, toolkit.snapshot(instance));
     return instance;
-  }
-
-  private edited(key: string | symbol): void {
-    const { hub } = this;
-    const { isAssigning } = hub;
-    if (typeof key === 'symbol') return;
-    hub.isAssigning = true;
-    try {
-      toolkit.changed(this.resource);
-    } finally {
-      hub.isAssigning = isAssigning;
-    }
-  }
-}
-
-function isAltered([instance, before]: [object, unknown]): boolean {
-  try {
-    return !toolkit.equal(instance, before);
-  } catch {
-    return false; // It has a cycle, or cannot show what it holds.
   }
 }
 

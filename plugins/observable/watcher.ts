@@ -20,12 +20,23 @@ export class Hub {
     context.signal.addEventListener('abort', () => this.heard.forEach((watcher) => watcher.close()));
   }
 
+  /** Runs an assignment, so that listeners can tell its changes from others. */
+  assigning<T>(assign: () => T): T {
+    const { isAssigning } = this;
+    this.isAssigning = true;
+    try {
+      return assign();
+    } finally {
+      this.isAssigning = isAssigning;
+    }
+  }
+
   /** Tells those who watch a resource, or a list that it is in. */
   tell(resource: AnyResource): void {
-    existingWatcherOf(resource)?.fire();
-    if (!isRecord(resource) || this.heard.size === 0) return;
+    findWatcher(resource)?.fire();
+    if (!isRecord(resource)) return;
     const record = canonical(resource);
-    for (const collection of toolkit.holdersOf(record)) existingWatcherOf(collection)?.fire();
+    for (const collection of toolkit.holdersOf(record)) findWatcher(collection)?.fire();
     for (const list of [...this.lists])
       if ((list.resource as unknown as unknown[]).includes(record)) list.fire();
   }
@@ -66,6 +77,7 @@ export class Watcher {
     };
   }
 
+  /** Says that the resource has changed. */
   fire(): void {
     this.version++;
     if (this.listeners) for (const listener of [...this.listeners]) listener(this.hub.isAssigning);
@@ -83,7 +95,7 @@ export class Watcher {
 const newListWatcher = (list: AnyResource): Watcher => new Watcher(hubOf(list), list);
 
 /** The watcher of a resource, unless it cannot be observed. */
-export function existingWatcherOf(resource: AnyResource): Watcher | undefined {
+export function findWatcher(resource: AnyResource): Watcher | undefined {
   if (!Array.isArray(resource)) return Reflect.get(resource, WATCHER) as Watcher | undefined;
   return '$subscribe' in resource
     ? toolkit.stateOf<AnyResource, Watcher>(resource, newListWatcher)
@@ -94,14 +106,14 @@ export function existingWatcherOf(resource: AnyResource): Watcher | undefined {
 export function watcherOf(resource: unknown): Watcher {
   if (!toolkit.isResource(resource))
     throw new TypeError(`expected a record or a list, and got ${toolkit.kindOf(resource)}`);
-  const watcher = existingWatcherOf(resource);
+  const watcher = findWatcher(resource);
   if (watcher) return watcher;
   throw new TypeError(
     `${labelOf(resource.$type)}: to be watched, a record or a list needs Observable, mixed in before it is made`,
   );
 }
 
-/** A resource itself, in place of a view of it. */
+/** A resource itself in place of a view of it, or of another library's proxy. Any other value stays. */
 export function canonical<T>(value: T): T {
-  return toolkit.isResource(value) ? ((existingWatcherOf(value)?.resource as T | undefined) ?? value) : value;
+  return toolkit.isResource(value) ? ((findWatcher(value)?.resource as T | undefined) ?? value) : value;
 }
