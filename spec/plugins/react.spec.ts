@@ -294,11 +294,14 @@ describe('React', () => {
 
     describe('with a request in the body', () => {
       it('asks once for a record that is not there', async () => {
+        let renderAgain;
         const page = show(() => {
+          renderAgain = useState()[1];
           const { $status, $error } = useResource(Bike.$find(1));
           return `${$status} ${$error?.status}`;
         });
         await shows(page, 'error 404');
+        renderAgain(1);
         await quiet();
         expect(server.lines).to.eql(['GET /bikes/1']);
         expect(unhandled.splice(0)).to.have.length(1);
