@@ -1,11 +1,9 @@
-import { type AttributesOf, type Mixin, mixin, type Pending, type RecordOf, toolkit } from '../lib/index.js';
+import { type Mixin, mixin, type Pending, type RecordOf, toolkit } from '../lib/index.js';
 import { refusal } from './support/checks.js';
-import { valueAt } from './support/paths.js';
+import { type PathIn, valueAt } from './support/paths.js';
 
 /** Says whether a value counts as changed. */
 type Differs = { test(now: unknown, before: unknown): unknown }['test'];
-
-type PathIn<T> = (keyof AttributesOf<T> & string) | `${keyof AttributesOf<T> & string}.${string}`;
 
 /** The members that `DirtyModel` gives to records. */
 export interface DirtyRecord {

@@ -1,5 +1,6 @@
-import { type AttributesOf, type Mixin, mixin, type Params, type Pending, toolkit } from '../lib/index.js';
+import { type Mixin, mixin, type Params, type Pending, toolkit } from '../lib/index.js';
 import { isGone, isRecord, labelOf, refusal } from './support/checks.js';
+import type { PathIn } from './support/paths.js';
 import { inTurns } from './support/timing.js';
 
 type HostModel = toolkit.HostModel;
@@ -12,10 +13,8 @@ export interface PreloadProgress {
   total: number;
 }
 
-type RelationPath<T> = (keyof AttributesOf<T> & string) | `${keyof AttributesOf<T> & string}.${string}`;
-
 type PreloadArgument<T> =
-  RelationPath<T> | { path: RelationPath<T>; params?: Params } | ((progress: PreloadProgress) => void);
+  PathIn<T> | { path: PathIn<T>; params?: Params } | ((progress: PreloadProgress) => void);
 
 /** The member that `Preload` gives to records and lists. */
 export interface PreloadMembers {

@@ -3,12 +3,6 @@ import { toolkit } from '../../lib/index.js';
 /** The methods of an array that look for an item by identity. */
 export const SEARCHES: readonly string[] = ['includes', 'indexOf', 'lastIndexOf'];
 
-/** The methods of an array that add or remove items. */
-export const RESIZERS: readonly string[] = ['push', 'pop', 'shift', 'unshift', 'splice'];
-
-/** All methods of an array that change it. */
-export const MUTATORS: readonly string[] = [...RESIZERS, 'sort', 'reverse', 'fill', 'copyWithin'];
-
 /** Whether a value is an object, and no function. */
 export function isObject(value: unknown): value is object {
   return typeof value === 'object' && value !== null;

@@ -1,6 +1,6 @@
 import { type Builder, type Mixin, mixin, toolkit } from '../../lib/index.js';
+import { MUTATORS, RESIZERS } from '../support/arrays.js';
 import { refusal } from '../support/checks.js';
-import { MUTATORS, RESIZERS } from './data.js';
 import { observed } from './proxies.js';
 import { type Run, subscribeToChanges, subscribeToViews } from './subscriptions.js';
 import { canonical, findWatcher, hubOf, watcherOf } from './watcher.js';

@@ -1,5 +1,6 @@
 import { toolkit } from '../../lib/index.js';
-import { isContent, isData, isObject, MUTATORS, relationAt, SEARCHES } from './data.js';
+import { MUTATORS } from '../support/arrays.js';
+import { isContent, isData, isObject, relationAt, SEARCHES } from './data.js';
 import { Print } from './print.js';
 import { canonical, findWatcher, type Watcher } from './watcher.js';
 

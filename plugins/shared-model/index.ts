@@ -10,6 +10,7 @@ import {
 } from '../../lib/index.js';
 import { DirtyModel, type DirtyShape } from '../dirty-model.js';
 import { refusal } from '../support/checks.js';
+import type { PathIn } from '../support/paths.js';
 import { Cache, cacheOf, isLoaded } from './cache.js';
 import { feedRow, requireId, settleRacingPushes } from './feed.js';
 import { hydrateLater } from './hydration.js';
@@ -24,13 +25,13 @@ export { dehydrate, hydrate } from './hydration.js';
 export { pagesOf, unlisted } from './searches.js';
 export { forgetReads } from './shared-reads.js';
 
-type Name<M> = (keyof AttributesOf<M> & string) | `${keyof AttributesOf<M> & string}.${string}`;
-type SortName<M> = Name<M> | `-${Name<M>}`;
+type SortName<M> = PathIn<M> | `-${PathIn<M>}`;
+type Values<M> = Partial<AttributesOf<M>> & Record<`${keyof AttributesOf<M> & string}.${string}`, unknown>;
 
 /** Which records a live list has, and in what order. */
 export interface LiveOptions<M> {
   /** A test, or the values that attributes must have. */
-  where?: ((record: RecordOf<M>) => unknown) | Partial<AttributesOf<M>> | undefined;
+  where?: ((record: RecordOf<M>) => unknown) | Values<M> | undefined;
   /** Names, with `-` for descending; a function of two records that compares them; or one of one that gives a key. */
   sort?: SortName<M> | readonly SortName<M>[] | ((a: RecordOf<M>, b: RecordOf<M>) => unknown) | undefined;
 }

@@ -1,4 +1,5 @@
 import { toolkit } from '../../lib/index.js';
+import { MUTATORS } from '../support/arrays.js';
 import { labelOf, refusal } from '../support/checks.js';
 import { valueAt } from '../support/paths.js';
 import { type Ordering, orderingOf } from './ordering.js';
@@ -15,8 +16,6 @@ interface Entry {
 
 /** From this many changes at once, one pass over the list is cheaper than a splice for each. */
 const BULK = 32;
-
-const MUTATORS = ['push', 'pop', 'shift', 'unshift', 'splice', 'sort', 'reverse', 'fill', 'copyWithin'];
 
 /** The records of a model that pass a test, in order. One change costs a binary search and a splice. */
 export class LiveList {
