@@ -74,8 +74,8 @@ export function editsOf(record: AnyResource): Edit[] {
 
 /** What is known of a record beside its attributes. */
 export function standingOf(record: AnyResource): Standing {
-  const { base, whole, loadedAt, sharedAs } = asRecord(record)[STATE];
-  return { row: base, isWhole: whole, loadedAt, id: sharedAs };
+  const { base, whole, loadedAt, stamp, sharedAs } = asRecord(record)[STATE];
+  return { row: base, isWhole: whole, loadedAt, stamp, id: sharedAs };
 }
 
 /** A row from which a record can be read again, without its edits. With `brief`, only a key if that will do. */

@@ -1,6 +1,7 @@
 import { type Mixin, mixin, type Pending, type RecordOf, toolkit } from '../lib/index.js';
 import { refusal } from './support/checks.js';
-import { type PathIn, valueAt } from './support/paths.js';
+import { valueAt } from './support/paths.js';
+import type { PathIn } from './support/types.js';
 
 /** Says whether a value counts as changed. */
 type Differs = { test(now: unknown, before: unknown): unknown }['test'];

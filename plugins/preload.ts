@@ -1,7 +1,7 @@
 import { type Mixin, mixin, type Params, type Pending, toolkit } from '../lib/index.js';
 import { isGone, isRecord, labelOf, refusal } from './support/checks.js';
-import type { PathIn } from './support/paths.js';
 import { inTurns } from './support/timing.js';
+import type { PathIn, Settled } from './support/types.js';
 
 type HostModel = toolkit.HostModel;
 type HostRecord = toolkit.HostRecord;
@@ -19,7 +19,7 @@ type PreloadArgument<T> =
 /** The member that `Preload` gives to records and lists. */
 export interface PreloadMembers {
   /** Loads the unresolved records of relations, level by level. A function among the arguments hears the progress. */
-  $preload(...paths: PreloadArgument<this>[]): Pending<Awaited<this>>;
+  $preload(...paths: PreloadArgument<this>[]): Pending<Settled<this>>;
 }
 
 /** What `Preload` adds to a model. */

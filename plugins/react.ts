@@ -57,7 +57,7 @@ function storeOf(watcher: Watcher): Store {
  *
  * @returns A view: the resource behind a proxy, which is another object exactly when its content is.
  */
-export function useResource<T extends AnyResource | null | undefined>(
+export function useResource<T extends (AnyResource & { $scope: unknown }) | null | undefined>(
   resource: T,
   options?: UseResourceOptions,
 ): Awaited<T> {

@@ -21,7 +21,7 @@ import { type Watcher, watcherOf } from './observable/watcher.js';
  * @param source The resource, or a ref or a getter that may give another later.
  * @returns A ref of a view: the resource behind a proxy, which is another object exactly when its content is.
  */
-export function useResource<T extends AnyResource | null | undefined>(
+export function useResource<T extends (AnyResource & { $scope: unknown }) | null | undefined>(
   source: MaybeRefOrGetter<T>,
 ): ComputedRef<Awaited<T>> {
   const views = shallowRef<Views | null | undefined>();

@@ -38,6 +38,8 @@ export interface Standing {
   readonly isWhole: boolean;
   /** When it was last loaded, by `Date.now()`. Unset for a placeholder. */
   readonly loadedAt: number | undefined;
+  /** Rises whenever newer data arrives, even if that changes nothing. */
+  readonly stamp: number;
   /** What it is stored under, while it is in its model's store. */
   readonly id: StoreId | undefined;
 }

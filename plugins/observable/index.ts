@@ -1,6 +1,7 @@
 import { type Builder, type Mixin, mixin, toolkit } from '../../lib/index.js';
 import { MUTATORS, RESIZERS } from '../support/arrays.js';
 import { refusal } from '../support/checks.js';
+import type { Settled } from '../support/types.js';
 import { observed } from './proxies.js';
 import { type Run, subscribeToChanges, subscribeToViews } from './subscriptions.js';
 import { canonical, findWatcher, hubOf, watcherOf } from './watcher.js';
@@ -10,9 +11,9 @@ export { hubOf } from './watcher.js';
 /** The members that `Observable` gives to records and lists. */
 export interface ObservableMembers {
   /** Calls `listener` once in each tick in which it has changed. Returns the way to stop. */
-  $subscribe(listener: (resource: Awaited<this>) => void): () => void;
+  $subscribe(listener: (resource: Settled<this>) => void): () => void;
   /** Svelte's store contract: gives `run` a view now, and another when it or what was read through it has changed. */
-  subscribe(run: (view: Awaited<this>) => void): () => void;
+  subscribe(run: (view: Settled<this>) => void): () => void;
 }
 
 /** What `Observable` adds to a model. */

@@ -15,11 +15,15 @@ const newFinds = (): Finds => ({ isRefreshing: false });
 
 /** Loads a record again in the background, keeping its edits. If the server no longer has it, it is destroyed. */
 export async function revalidate(record: HostRecord, params?: Params): Promise<void> {
+  const { stamp } = toolkit.standingOf(record);
   try {
     if (!record.$destroyed) await toolkit.refresh(record, params);
   } catch (error) {
-    if (isGone(error)) toolkit.markDestroyed(record);
-    else if (!(error instanceof CanceledError)) throw error;
+    if (error instanceof CanceledError) return;
+    if (!isGone(error)) throw error;
+    // Data that has come meanwhile may be newer than that answer.
+    if (toolkit.standingOf(record).stamp !== stamp) return revalidate(record, params);
+    if (!record.$destroyed) toolkit.markDestroyed(record);
   }
 }
 

@@ -10,7 +10,7 @@ import {
 } from '../../lib/index.js';
 import { DirtyModel, type DirtyShape } from '../dirty-model.js';
 import { refusal } from '../support/checks.js';
-import type { PathIn } from '../support/paths.js';
+import type { PathIn } from '../support/types.js';
 import { Cache, cacheOf, isLoaded } from './cache.js';
 import { feedRow, requireId, settleRacingPushes } from './feed.js';
 import { hydrateLater } from './hydration.js';
