@@ -53,7 +53,6 @@ export function release(record: ModelRecord): void {
   const { sharedAs: id, runtime } = state;
   const { store, api } = runtime;
   if (id === undefined || !store) return;
-  api.merge?.guard(record);
   api.merge?.onFailure(() => store.set((state.sharedAs = id), record));
   state.sharedAs = undefined;
   store.delete(id, record);
