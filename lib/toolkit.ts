@@ -80,7 +80,7 @@ export function standingOf(record: AnyResource): Standing {
 
 /** A row from which a record can be read again, without its edits. With `brief`, only a key if that will do. */
 export function exportRow(record: AnyResource, brief = false): Record<string, unknown> {
-  return rowOf(asRecord(record), [], brief);
+  return rowOf(asRecord(record), brief);
 }
 
 /** The collections that hold a record. */
@@ -114,7 +114,7 @@ export function merge<T>(
 }
 
 /** Reads a row into a record, as `$decode` does, but first gives the record the subtype that the row names. */
-export function feed(record: AnyResource, row: Record<string, unknown>): void {
+export function decodeRow(record: AnyResource, row: Record<string, unknown>): void {
   merging(runtimeOf(record).api, record, row, (_, own) => feedRow(asRecord(record), own as typeof row));
 }
 

@@ -77,7 +77,7 @@ export const DirtyModel: Mixin<DirtyShape> = /* @__PURE__ */ mixin.adding((build
     },
     $changes() {
       return Object.fromEntries(
-        toolkit.editsOf(this).map(({ path, now, before }) => [path, { now, before }]),
+        toolkit.editsOf(this).map(({ path, now, before }) => [path, toolkit.copy({ now, before })]),
       );
     },
     $restore(path?: string) {

@@ -63,9 +63,10 @@ class LeftOut extends HttpError {}
 const newPopulating = (): { count: number } => ({ count: 0 });
 
 /** Whether a record is at its key below its model's URL, where a list of keys can find it too. */
-function isBatchable(record: HostRecord): boolean {
+export function canBatch(record: HostRecord): boolean {
   const { $type: model, $pk: key } = record;
   return (
+    '$populate' in model &&
     key !== undefined &&
     !Array.isArray(key) &&
     model.$url()?.includes('/:') === false &&
@@ -118,7 +119,7 @@ async function ask(
       );
     for (const row of rows) {
       for (const wish of group.get(String(model.inferKey(row))) ?? []) {
-        if (!wish.signal.aborted) toolkit.feed(wish.record, row);
+        if (!wish.signal.aborted) toolkit.decodeRow(wish.record, row);
         answered.add(wish);
       }
     }
@@ -187,7 +188,7 @@ function batchFinds(builder: Builder): void {
   builder.stage('conflict', async ({ action, resource: record, signal, find }, next) => {
     if (action !== 'fetch' || !find) return next();
     const isPopulating = toolkit.stateOf(record, newPopulating).count > 0;
-    if (!(isPopulating || model.getProperty('batch')) || !isBatchable(record)) return next();
+    if (!(isPopulating || model.getProperty('batch')) || !canBatch(record)) return next();
     const response = await new Promise<ApiResponse | undefined>((resolve, reject) =>
       join(find.params, { record, signal, isPopulating, resolve, reject }),
     );
@@ -195,15 +196,27 @@ function batchFinds(builder: Builder): void {
   });
 }
 
-async function populate(record: HostRecord, params: Params | undefined): Promise<void> {
+/** Has the reads that `work` queues for a record join a batch, whatever the setting `batch` is. */
+export async function inBatch(record: HostRecord, work: () => Promise<unknown>): Promise<void> {
   const populating = toolkit.stateOf(record, newPopulating);
   populating.count++;
   try {
-    await record.$resolve(params).$asPromise();
-  } catch (error) {
-    if (!(error instanceof LeftOut)) throw error;
+    await work();
   } finally {
     populating.count--;
+  }
+}
+
+async function populate(record: HostRecord, params: Params | undefined): Promise<void> {
+  try {
+    await inBatch(record, () =>
+      record
+        .$resolve(params)
+        .$asPromise()
+        .then(() => undefined),
+    );
+  } catch (error) {
+    if (!(error instanceof LeftOut)) throw error;
   }
 }
 
@@ -219,10 +232,8 @@ export const FindMany: Mixin<FindManyShape> = /* @__PURE__ */ mixin.adding((buil
       (record) => !record.$resolved && !record.$isNew() && !record.$destroyed,
     );
     const list = this.list(records);
-    return wanted.length === 0
-      ? list
-      : list.$action(() =>
-          Promise.all(wanted.map((record) => populate(record, params))).then(() => undefined),
-        );
+    const load = async (): Promise<void> =>
+      void (await Promise.all(wanted.map((record) => populate(record, params))));
+    return wanted.length === 0 ? list : list.$action(load, { long: true });
   });
 });

@@ -1,4 +1,4 @@
-import { CanceledError, type Mixin, mixin, toolkit } from '../lib/index.js';
+import { CanceledError, type Mixin, mixin, type Params, toolkit } from '../lib/index.js';
 import { refusal } from './support/checks.js';
 import { backOff, MAX_WAIT } from './support/timing.js';
 
@@ -7,7 +7,7 @@ type Loadable = toolkit.HostRecord | toolkit.HostCollection;
 /** The member that `Polling` gives to records and collections. */
 export interface PollingMembers {
   /** Loads it again `ms` after each answer, in the background and keeping every edit. Returns the way to stop. */
-  $poll(ms: number): () => void;
+  $poll(ms: number, params?: Params): () => void;
 }
 
 /** What `Polling` adds to a model. */
@@ -23,7 +23,7 @@ const page = (): Document | undefined => globalThis.document;
 
 /** The polls of one resource. Several views may each ask for one, and the most eager sets the pace for all. */
 class Poller {
-  private readonly polls = new Set<{ ms: number }>();
+  private readonly polls = new Set<{ ms: number; params: Params | undefined }>();
   private readonly context: toolkit.Context;
   private timer: ReturnType<typeof setTimeout> | undefined;
   private isAsking = false;
@@ -33,11 +33,13 @@ class Poller {
 
   constructor(private readonly resource: Loadable) {
     this.context = toolkit.contextOf(resource);
+    if (!resource.$isCollection)
+      resource.$on('after-change', () => void (resource.$destroyed && this.schedule()));
   }
 
-  add(ms: number): () => void {
+  add(ms: number, params: Params | undefined): () => void {
     const { resource, polls } = this;
-    const poll = { ms };
+    const poll = { ms, params };
     if (polls.size === 0) {
       const isEmpty = !resource.$resolved && !resource.$hasPendingActions();
       this.restingSince = isEmpty ? -Infinity : Date.now();
@@ -75,7 +77,7 @@ class Poller {
     try {
       // A record that is not saved yet, or no longer there, has nothing to ask for.
       if (resource.$isCollection || !(resource.$isNew() || resource.$destroyed))
-        await toolkit.refresh(resource);
+        await toolkit.refresh(resource, [...this.polls].at(-1)?.params);
       this.failures = 0;
     } catch (error) {
       if (!(error instanceof CanceledError) && !Reflect.get(resource, '$destroyed')) {
@@ -94,10 +96,10 @@ const newPoller = (resource: Loadable): Poller => new Poller(resource);
 /** Keeps a record or a collection current by asking again and again. */
 export const Polling: Mixin<PollingShape> = /* @__PURE__ */ mixin.adding((builder) => {
   for (const target of ['Record', 'Collection'] as const) {
-    builder.define(`${target}.$poll`, function (ms: unknown) {
+    builder.define(`${target}.$poll`, function (ms: unknown, params?: Params) {
       if (typeof ms !== 'number' || !(ms > 0 && ms <= MAX_WAIT))
         throw refusal(this.$type, '$poll', 'milliseconds above 0', ms);
-      return toolkit.stateOf<Loadable, Poller>(this, newPoller).add(ms);
+      return toolkit.stateOf<Loadable, Poller>(this, newPoller).add(ms, params);
     });
   }
 });

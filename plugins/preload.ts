@@ -157,7 +157,9 @@ function preload(root: HostRecord | toolkit.HostList, given: unknown[]): unknown
   return root.$action(() => {
     // A placeholder's relations are not known yet. One whose find has just failed is not asked for again.
     const isPlaceholder = isRecord(root) && root.$status === undefined && needsLoading(root);
-    void (isPlaceholder ? root.$resolve().$then(() => root.$action(work)) : root.$action(work));
+    void (isPlaceholder
+      ? root.$resolve().$then(() => root.$action(work, { long: true }))
+      : root.$action(work, { long: true }));
   });
 }
 

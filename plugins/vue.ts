@@ -13,6 +13,7 @@ import {
 import type { AnyResource, toolkit } from '../lib/index.js';
 import { Views } from './observable/views.js';
 import { type Watcher, watcherOf } from './observable/watcher.js';
+import { settled } from './support/settled.js';
 
 /**
  * A record or a list as a ref that follows its changes, and those of anything that was read through it. A server
@@ -46,8 +47,7 @@ export function useResource<T extends (AnyResource & { $scope: unknown }) | null
 
   if (getCurrentInstance()) {
     onServerPrefetch(async () => {
-      // Unlike an `await`, this leaves a failure to `onError`, and the page can show `$error`.
-      await new Promise<void>((resolve) => void (resource?.$finally(() => resolve()) ?? resolve()));
+      if (resource) await settled(resource);
       triggerRef(views);
     });
   }

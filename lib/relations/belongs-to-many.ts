@@ -1,6 +1,5 @@
 import pluralize from 'pluralize';
 import { keyAsJson } from '../resource/attributes.js';
-import { isDeletedSince } from '../resource/deletions.js';
 import { heirOf } from '../resource/identity.js';
 import { byKey, isKey, type Key, keyId, type KeyId, sameKey } from '../resource/keys.js';
 import type { LinkArrival, WireEntry } from '../resource/link.js';
@@ -157,8 +156,7 @@ export class BelongsToMany extends Reference<Slot> {
       const id = keyId(key ?? '');
       return this.arrive(model, key, rows?.get(id) ?? item, held?.get(id), merge);
     });
-    if (!model[RUNTIME].store || !this.host.api.timeline.hasDeletions) return records;
-    return records.filter((other) => !isDeletedSince(other, merge.origin.ticket));
+    return model[RUNTIME].store ? withoutDeparted(records) : records;
   }
 
   /** The records that the program means by what it put in the list. */
@@ -197,5 +195,6 @@ function hasDeparted(item: unknown): item is ModelRecord {
 }
 
 function withoutDeparted<T>(items: readonly T[]): T[] {
+  if (!items.some(hasDeparted)) return items as T[];
   return items.flatMap((item) => (!hasDeparted(item) ? [item] : item.$destroyed ? [] : [heirOf(item) as T]));
 }

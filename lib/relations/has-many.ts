@@ -9,7 +9,7 @@ import { RUNTIME, type Scope, STATE } from '../resource/state.js';
 import { getAt } from '../serializer/paths.js';
 import { type Data, isArray, isPlain } from '../values.js';
 import { completes } from './match-rows.js';
-import { Nested } from './nested.js';
+import { keyOrRow, Nested } from './nested.js';
 import type { Declaration } from './relation.js';
 
 /** A collection below its host's URL or, with `by`, the records of a model whose foreign key is the host's. */
@@ -58,7 +58,7 @@ export class HasMany extends Nested<Collection> {
   exportInline(owner: ModelRecord, rowOf: (related: ModelRecord) => Data): unknown {
     const collection = this.slotOf(owner);
     const records = collection?.$resolved ? collection.filter((record) => !record.$isNew()) : undefined;
-    return records && this.canExport(records) ? records.map(rowOf) : undefined;
+    return records && this.canExport(records) ? records.map((record) => keyOrRow(record, rowOf)) : undefined;
   }
 
   private filteredBy(by: string, owner: ModelRecord): Partial<Scope> {

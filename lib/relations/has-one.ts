@@ -1,4 +1,5 @@
-import { claim } from '../resource/claim.js';
+import { claimKey } from '../resource/claim.js';
+import { graveOf } from '../resource/deletions.js';
 import { dispatchSettled } from '../resource/dispatch.js';
 import { heirOf } from '../resource/identity.js';
 import { isKey, sameKey } from '../resource/keys.js';
@@ -9,7 +10,7 @@ import { isRecord, STATE } from '../resource/state.js';
 import { getAt } from '../serializer/paths.js';
 import type { ApiResponse } from '../types/http.js';
 import { type Data, isPlain } from '../values.js';
-import { Nested } from './nested.js';
+import { keyOrRow, Nested } from './nested.js';
 import type { Declaration } from './relation.js';
 
 /** One record below its host's URL. It is always there, and empty until it is loaded. */
@@ -56,13 +57,14 @@ export class HasOne extends Nested<ModelRecord> {
     // A shared record's data may have come by any way, and says nothing of whose it is.
     const knownAt = Math.max(sharedAs === undefined ? stamp : 0, activity?.createdAt ?? 0);
     const isOutdated = (stale && resolved) || ticket < knownAt;
+    if (graveOf(this.model, key, merge)) return;
     if (isOutdated && (isOther || base === undefined)) return;
 
     const child = isOther ? this.renew(owner) : held;
     if (isPlain(inline)) return feedRow(child, inline);
     merge.guard(child);
     Object.assign(child[STATE], { pk: key, exists: inline !== null, stamp: Math.max(stamp, ticket) });
-    claim(child, merge);
+    claimKey(child, merge);
     const beside = key === undefined ? undefined : merge.graph.anyRowOf(this.model, key);
     if (beside) merge.graph.schedule(heirOf(child), beside, 'own');
     if (inline === null) child[STATE].resolved = true;
@@ -81,7 +83,7 @@ export class HasOne extends Nested<ModelRecord> {
     const child = this.slotOf(owner);
     if (!child?.$resolved) return undefined;
     const records = child.$destroyed || !child[STATE].base ? [] : [child];
-    return this.canExport(records) ? (records.map(rowOf)[0] ?? null) : undefined;
+    return this.canExport(records) ? (records.map((one) => keyOrRow(one, rowOf))[0] ?? null) : undefined;
   }
 
   /** Gives the host a fresh empty record. */

@@ -47,8 +47,8 @@ export abstract class Nested<Slot> extends Relation<Slot> {
   /** Whether its content can go into its host's row: no other relation reads that place, and no row is partial. */
   protected canExport(records: readonly ModelRecord[]): boolean {
     const readsSame = (link: Link): boolean => link !== this && equal(link.paths[0], this.source);
-    const isComplete = ({ [STATE]: { whole, sharedAs, runtime } }: ModelRecord): boolean =>
-      whole || (sharedAs !== undefined && runtime.hasOwnKeys);
+    const isComplete = ({ [STATE]: { whole, runtime } }: ModelRecord): boolean =>
+      whole || (runtime.store !== undefined && runtime.hasOwnKeys);
     return !this.host.links.some(readsSame) && records.every(isComplete);
   }
 
@@ -137,6 +137,13 @@ export abstract class Nested<Slot> extends Relation<Slot> {
     const inBlock = (model.getProperty(this.setting) as Data | undefined)?.hooks;
     return [inBlock, model.getProperty(`${this.setting}.hooks`)].filter(Boolean);
   }
+}
+
+/** A record as inline data. A row that only points at it would count as loading it, so that is its bare key. */
+export function keyOrRow(record: ModelRecord, rowOf: (related: ModelRecord) => Data): unknown {
+  const row = rowOf(record);
+  const { pk, runtime } = record[STATE];
+  return pk !== undefined && runtime.settings.keys.isBare(row) ? pk : row;
 }
 
 function isMadeFor(child: ModelRecord, owner: ModelRecord): boolean {

@@ -1,4 +1,5 @@
 import { type Accessor, defineAccessor, removeAccessor } from '../resource/accessors.js';
+import { graveOf } from '../resource/deletions.js';
 import type { Graph } from '../resource/graph.js';
 import { type Key, keyId, sameKey } from '../resource/keys.js';
 import type { WireEntry } from '../resource/link.js';
@@ -121,6 +122,8 @@ export abstract class Reference<Slot> extends Relation<Slot> {
   ): ModelRecord {
     const runtime = model[RUNTIME];
     const { graph } = merge;
+    const grave = graveOf(model, key, merge);
+    if (grave) return grave;
     const row = isPlain(inline) && !runtime.settings.keys.isBare(inline) ? inline : undefined;
     // With subtypes, only the row says which model to look in.
     const typed =

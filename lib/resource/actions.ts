@@ -26,6 +26,8 @@ export class Actions implements QueueListener {
   /** The failures since the last action was added. An `await` throws the first that nobody has taken. */
   private held: Failure[] = [];
   private unreported: Failure[] = [];
+  /** The resources that callbacks have returned, and so wait for. */
+  private readonly awaited = new Map<Step, Actions>();
   private lastReported: unknown;
   private reportTimer: ReturnType<typeof setTimeout> | undefined;
   /** Set while the resource is being handed to a promise, which would otherwise await it all over again. */
@@ -42,7 +44,13 @@ export class Actions implements QueueListener {
     const { decorations } = api;
     const run = (step: Step): unknown => {
       const result = api.decorated(decorations, () => task.run(step));
-      if (task.nests && result !== task.self && isThenable(result)) this.watch(step);
+      if (!task.nests || result === task.self || !isThenable(result)) return result;
+      const other = (result as Partial<Resource>)[STATE]?.activity?.actions;
+      // Two shared records may each return the other from a callback, and neither could go on.
+      if (other?.waitsFor(this)) return undefined;
+      if (other) this.awaited.set(step, other);
+      if (other) step.onFinish.push(() => this.awaited.delete(step));
+      if (!task.long) this.watch(step);
       return result;
     };
     if (!task.isCallback && !task.background && !this.queue.inside) this.held = [];
@@ -159,6 +167,10 @@ export class Actions implements QueueListener {
       this.lastReported = failure.error;
       if (!isRepeat) this.api.report(failure.error);
     }
+  }
+
+  private waitsFor(target: Actions): boolean {
+    return this === target || [...this.awaited.values()].some((other) => other.waitsFor(target));
   }
 
   private label(): string {

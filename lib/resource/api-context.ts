@@ -23,6 +23,8 @@ export class ApiContext {
   readonly heard = new Set<string>();
   /** Whether any model has a store. */
   hasStores = false;
+  /** How many requests other than a GET have ended. */
+  writes = 0;
   /** Rises whenever a record leaves a store or gives way to another, so that references know when to look. */
   departures = 0;
   /** What plugins keep here, by the function that made it. */
@@ -34,7 +36,7 @@ export class ApiContext {
   /** Rises whenever a model is mixed or a name registered, so that what follows from those can be cached. */
   revision = 0;
 
-  // The next three hold only while synchronous code runs. They carry context through public methods such as
+  // The next four hold only while synchronous code runs. They carry context through public methods such as
   // `$decode`, whose overrides know nothing of it and could not pass it on.
 
   /** The hooks of the `$decorate` calls in force, innermost first. */
@@ -43,6 +45,8 @@ export class ApiContext {
   origin: Origin | undefined;
   /** The merge that is under way. */
   merge: Merge | undefined;
+  /** The `toJSON` that is under way: how many records it has met, and those that it does not write again. */
+  conversion: { count: number; written: Set<object> } | undefined;
 
   get signal(): AbortSignal {
     return this.lifetime.signal;

@@ -95,20 +95,31 @@ export function assign(record: ModelRecord, entries: [name: string, value: unkno
   if (!sameValues(before, unwrapped(record))) noteChange(record);
 }
 
-/** A record as plain JSON. One that turns up inside itself is written as its key, so this always ends. */
+/**
+ * A record as plain JSON. One that turns up inside itself is written as its key, so this always ends. So is a
+ * shared one that has been written with others inside it, or a web of them would be walked along every path.
+ */
 export function recordAsJson(record: ModelRecord): unknown {
-  const { runtime, active, pk } = record[STATE];
-  if (active.converting) return keyAsJson(pk);
+  const state = record[STATE];
+  const { runtime, active, pk } = state;
+  const { api } = runtime;
+  const outer = api.conversion;
+  const conversion = outer ?? { count: 0, written: new Set() };
+  const count = ++conversion.count;
+  if (active.converting || conversion.written.has(state)) return keyAsJson(pk);
   active.converting = true;
+  api.conversion = conversion;
   try {
     const json: Data = attributesAsJson(runtime.plan, record);
     for (const link of runtime.links) {
       const value = link.toJson(record);
       if (value !== undefined) Object.assign(json, link.jsonBefore?.(record), { [link.name]: value });
     }
+    if (state.sharedAs !== undefined && conversion.count > count) conversion.written.add(state);
     return json;
   } finally {
     active.converting = false;
+    api.conversion = outer;
   }
 }
 

@@ -2,7 +2,7 @@ import { getAt, withValueAt } from '../serializer/paths.js';
 import { copy, equal, getOwn } from '../values.js';
 import { pathParamsOf } from './address.js';
 import { noteChange } from './changes.js';
-import { isDeletedSince } from './deletions.js';
+import { isDeleted, noteDeletion } from './deletions.js';
 import { editsOf } from './diff.js';
 import { applyChanges } from './edits.js';
 import { isSingle, register, release, sharedId, type Store, twinsOf } from './identity.js';
@@ -19,7 +19,7 @@ import { holdersOf, isRecord, STATE } from './state.js';
  * If two objects turn out to be one record, the one that the program has just saved stays, else the stored one.
  * The other gives way: it leaves every list and relation, and from then on follows what the server confirms.
  */
-export function claim(record: ModelRecord, merge: Merge): void {
+export function claimKey(record: ModelRecord, merge: Merge): void {
   const state = record[STATE];
   const { runtime, pk, scope, activity } = state;
   const { store } = runtime;
@@ -33,8 +33,13 @@ export function claim(record: ModelRecord, merge: Merge): void {
   const place = runtime.hasOwnKeys ? undefined : pathParamsOf(record);
   const id = pk === undefined ? undefined : sharedId(runtime, pk, scope, place);
   if (id === state.sharedAs) return;
+  if (state.sharedAs !== undefined && runtime.hasOwnKeys && merge.origin.saved?.has(state)) {
+    // An answer in flight may list it under its old key, which would pass for another record.
+    noteDeletion(record, state.sharedAs);
+    state.active.renamedAt = runtime.api.timeline.now();
+  }
   release(record);
-  if (id === undefined || isDeletedSince(record, merge.origin.ticket)) return;
+  if (id === undefined || isDeleted(record, merge)) return;
 
   const stored = isSingle(scope) && runtime.hasOwnKeys ? runtime.model.$new(pk) : store.get(id);
   if (stored && (isSingle(scope) || !merge.origin.saved?.has(state))) return giveWay(record, stored, merge);

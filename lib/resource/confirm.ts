@@ -3,7 +3,7 @@ import { deleteAt, getAt, type Path, valuesAt, withValueAt } from '../serializer
 import { fieldsIn } from '../serializer/reconcile.js';
 import { isMasked } from '../serializer/rules.js';
 import { copy, type Data, equal, getOwn, setOwn, snapshot } from '../values.js';
-import { claim } from './claim.js';
+import { claimKey } from './claim.js';
 import { applyChanges, uneditedFields } from './edits.js';
 import type { WireEntry } from './link.js';
 import type { Merge } from './merge.js';
@@ -92,7 +92,7 @@ function confirmation(
     });
     if (letter === 'C') state.loadedAt ??= merge.time;
     // Not before the answer is read: the server may have ignored a key that was sent.
-    merge.beforeEnd(() => claim(record, merge));
+    merge.beforeEnd(() => claimKey(record, merge));
 
     const moved = followers.filter(
       ({ field, value }) =>

@@ -4,12 +4,12 @@ import type { Params, ApiResponse } from '../types/http.js';
 import { modelUrlFor, pathParamsOf, requireUrl, takePathParams } from './address.js';
 import { noteChange } from './changes.js';
 import type { Collection } from './collection.js';
-import { isDeletedSince, noteDeletion } from './deletions.js';
+import { isDeleted, noteDeletion } from './deletions.js';
 import { narrowEdits, vacate } from './edits.js';
 import { release, twinsOf } from './identity.js';
 import { type Key, sameKey } from './keys.js';
 import { admitCreated, placeOf } from './membership.js';
-import { merging, type Origin } from './merge.js';
+import { type Merge, merging, type Origin } from './merge.js';
 import type { ModelRecord } from './record.js';
 import { Rendering } from './rendering.js';
 import { type Exchange, newRequest } from './send.js';
@@ -72,7 +72,7 @@ export function fetchCollection(
 ): Exchange {
   const state = collection[STATE];
   const replaces = state.replaces || (isAgain && state.resolved);
-  state.active.pathParams = undefined;
+  if (!isAgain) state.active.pathParams = undefined;
   const query = takePathParams(collection, {
     ...collection.$params,
     ...params,
@@ -97,7 +97,7 @@ export function fetchCollection(
 function render(
   record: ModelRecord,
   mask: string | readonly string[],
-  around?: (readAnswer: () => void) => void,
+  around?: (readAnswer: () => void, merge: Merge) => void,
 ): SaveBody {
   const { runtime } = record[STATE];
   const rendering = new Rendering();
@@ -107,7 +107,7 @@ function render(
       origin.saved = new Map();
       merging(runtime.api, record, response.data, (merge, body) => {
         const readAnswer = (): void => void (isBlank(response) || record.$unwrap(body));
-        rendering.confirm(merge, () => (around ? around(readAnswer) : readAnswer()));
+        rendering.confirm(merge, () => (around ? around(readAnswer, merge) : readAnswer()));
       });
     },
     end: () => rendering.end(),
@@ -122,12 +122,14 @@ export function createRecord(record: ModelRecord): Exchange {
   const place = pathParamsOf(record);
   for (const collection of collectionsOf(record)) collection.$scope.beforeCreate?.(record);
   let located: Key | undefined;
-  const { data, accept, end } = render(record, 'C', (readAnswer) => {
+  let isGone = false;
+  const { data, accept, end } = render(record, 'C', (readAnswer, merge) => {
     const row = located === undefined ? undefined : keys.toRow(located);
     // The server may ignore a key that was sent, and then that is another record's.
     if (row && !sameKey(state.pk, located)) record.$decode(row);
     readAnswer();
     if (row && record.$type.inferKey(state.base ?? {}) === undefined) record.$decode(row);
+    isGone = isDeleted(record, merge); // A push may have told of its end already.
   });
   const request = newRequest({ method: 'POST', url, data });
 
@@ -148,8 +150,7 @@ export function createRecord(record: ModelRecord): Exchange {
     },
     accept(response, origin) {
       accept(response, origin);
-      // A push may have told of its end already.
-      if (isDeletedSince(record, origin.ticket)) discard(record);
+      if (isGone) discard(record);
       else admitCreated(record, origin.ticket);
     },
   };
@@ -193,7 +194,7 @@ export function markDestroyed(record: ModelRecord): void {
 /** Marks a record as destroyed, and takes it out of every collection. */
 export function discard(record: ModelRecord): void {
   const state = record[STATE];
-  const { holders } = state;
+  const holders = [...state.holders];
   state.active.destroyed = true;
   state.stamp = state.runtime.api.timeline.now();
   for (const collection of collectionsOf(record))

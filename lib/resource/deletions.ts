@@ -1,5 +1,6 @@
 import { pathParamsOf } from './address.js';
 import { type Key, keyId } from './keys.js';
+import type { Merge } from './merge.js';
 import type { Model } from './model.js';
 import type { ModelRecord } from './record.js';
 import type { Resource } from './resource.js';
@@ -17,22 +18,30 @@ function identityOf(model: Model, key: Key, at: Resource): string {
   return `${runtime.id} ${parent} ${keyId(key)}`;
 }
 
-/** Notes that the server no longer has a record, so that no answer in flight brings it back. */
-export function noteDeletion(record: ModelRecord): void {
-  const { runtime, pk } = record[STATE];
-  if (pk !== undefined) runtime.api.timeline.markDeleted(identityOf(runtime.model, pk, record));
+/** Notes that the server no longer has a record under a key, so that no answer in flight brings it back. */
+export function noteDeletion(record: ModelRecord, key = record[STATE].pk): void {
+  const { runtime } = record[STATE];
+  if (key !== undefined) runtime.api.timeline.markDeleted(identityOf(runtime.model, key, record));
 }
 
-/** Whether the record with a key was deleted after a request left. */
-export function isKeyDeletedSince(model: Model, key: Key | undefined, at: Resource, ticket: number): boolean {
+/** The destroyed shared record with a key, unless the arrival is an answer that was asked for after its end. */
+export function graveOf(model: Model, key: Key | undefined, merge: Merge): ModelRecord | undefined {
+  const { store, hasOwnKeys } = model[RUNTIME];
+  const grave = store && hasOwnKeys && key !== undefined ? store.deleted(keyId(key)) : undefined;
+  return grave && (!merge.answered || merge.origin.ticket < grave[STATE].stamp) ? grave : undefined;
+}
+
+/** Whether an arrival may be from before the record with a key was deleted. */
+export function isKeyDeleted(model: Model, key: Key | undefined, at: Resource, merge: Merge): boolean {
   const { timeline } = model[RUNTIME].api;
-  return (
-    timeline.hasDeletions && key !== undefined && timeline.deletedSince(identityOf(model, key, at), ticket)
-  );
+  if (key === undefined) return false;
+  if (timeline.hasDeletions && timeline.deletedSince(identityOf(model, key, at), merge.origin.ticket))
+    return true;
+  return graveOf(model, key, merge) !== undefined;
 }
 
-/** Whether a record was deleted after a request left. */
-export function isDeletedSince(record: ModelRecord, ticket: number): boolean {
+/** Whether an arrival may be from before a record was deleted. */
+export function isDeleted(record: ModelRecord, merge: Merge): boolean {
   const { runtime, pk } = record[STATE];
-  return isKeyDeletedSince(runtime.model, pk, record, ticket);
+  return isKeyDeleted(runtime.model, pk, record, merge);
 }

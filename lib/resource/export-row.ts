@@ -9,21 +9,22 @@ import { type RecordState, STATE } from './state.js';
  * A row from which a record can be read again, with its relations as they are now and without its edits.
  * Shared records inside it are only pointed at, so that no older copy of them goes along.
  */
-export function exportRow(record: ModelRecord, outer: readonly RecordState[], isBrief: boolean): Data {
+export function exportRow(record: ModelRecord, isBrief: boolean, met = new Set<RecordState>()): Data {
   const state = record[STATE];
   const { runtime, base = {}, pk } = state;
   const pointer = pk === undefined ? {} : runtime.settings.keys.toRow(pk);
   // Without its type, a subtype that has a URL of its own would be sought among its base's records.
-  const isStored =
-    state.sharedAs !== undefined && runtime.hasOwnKeys && !(runtime.base && runtime.home === runtime);
-  if (outer.includes(state) || (isBrief && isStored)) return pointer;
+  const needsType = runtime.base !== undefined && runtime.home === runtime && state.sharedAs !== undefined;
+  const isStored = runtime.store !== undefined && runtime.hasOwnKeys && pk !== undefined && !needsType;
+  if (met.has(state) || (isBrief && isStored)) return pointer;
+  met.add(state);
 
   let row: Data = { ...base };
   for (const { mask, path, wire } of fieldsIn(runtime.plan, base)) {
     if (!path && isMasked(mask, record, 'R')) delete row[wire];
   }
   for (const link of runtime.links) {
-    const inline = link.exportInline?.(record, (other) => exportRow(other, [...outer, state], true));
+    const inline = link.exportInline?.(record, (other) => exportRow(other, true, met));
     if (inline !== undefined) row = withValueAt(row, link.paths[0] ?? [], inline) as Data;
   }
   return { ...pointer, ...row };

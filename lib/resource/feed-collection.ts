@@ -2,7 +2,7 @@ import { isArray, kindOf } from '../values.js';
 import { pathParamsOf } from './address.js';
 import { noteChange } from './changes.js';
 import type { Collection } from './collection.js';
-import { isKeyDeletedSince } from './deletions.js';
+import { isKeyDeleted } from './deletions.js';
 import { dispatchSettled } from './dispatch.js';
 import { asRow } from './feed-record.js';
 import { isKey } from './keys.js';
@@ -49,7 +49,7 @@ export function feedCollection(
     const row = isBare ? merge.graph.anyRowOf(runtime.model, item) : asRow(item, runtime);
     const model = row ? modelOfRow(runtime.model, row) : runtime.model;
     const key = isBare ? item : row && model.inferKey(row);
-    if (isKeyDeletedSince(model, key, collection, ticket)) continue;
+    if (isKeyDeleted(model, key, collection, merge)) continue;
     const record = members.recordFor(model, key, count, merge.graph);
     const isNew = !isHeldBy(record, collection);
     if (outdated && isNew) continue;
@@ -75,10 +75,11 @@ export function feedCollection(
   dispatchSettled(collection, 'after-feed-many', rows);
 }
 
-/** Adds the records that the answer could not have known of: unsaved ones, and those created since it was asked for. */
+/** Adds the records that the answer could not have known of: unsaved ones, and those that got their key since it was asked for. */
 function withUnlisted(arrived: ModelRecord[], before: ModelRecord[], ticket: number): ModelRecord[] {
   const isUnknown = ({ [STATE]: { pk, exists, base, activity } }: ModelRecord): boolean =>
-    (pk === undefined && !exists && base === undefined) || (activity?.createdAt ?? 0) > ticket;
+    (pk === undefined && !exists && base === undefined) ||
+    Math.max(activity?.createdAt ?? 0, activity?.renamedAt ?? 0) > ticket;
   if (!before.some(isUnknown)) return arrived;
   const listed = new Set(arrived.map((record) => record[STATE]));
   const content = [...arrived];

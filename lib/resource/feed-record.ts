@@ -2,8 +2,8 @@ import { Reader } from '../serializer/decode.js';
 import { overlay, reconcile } from '../serializer/reconcile.js';
 import { isMasked } from '../serializer/rules.js';
 import { type Data, equal, getOwn, isPlain, kindOf, unwrapped } from '../values.js';
-import { claim } from './claim.js';
-import { isDeletedSince } from './deletions.js';
+import { claimKey } from './claim.js';
+import { isDeleted } from './deletions.js';
 import { dispatchSettled } from './dispatch.js';
 import { applyChanges, holdsDefault, vacate } from './edits.js';
 import { keyId, sameKey } from './keys.js';
@@ -38,7 +38,7 @@ export function feedRecord(record: ModelRecord, given: Data, letter: string, mer
   const { runtime } = state;
   const { origin, graph } = merge;
   const saved = origin.saved?.get(state);
-  if (state.sharedAs !== undefined && !state.base && isDeletedSince(record, origin.ticket)) return;
+  if (state.sharedAs !== undefined && !state.base && isDeleted(record, merge)) return;
   if (state.base && state.scope.fixedUrl && !saved && isOfAnother(state, given, origin.ticket))
     vacate(record, merge);
 
@@ -89,7 +89,7 @@ export function feedRecord(record: ModelRecord, given: Data, letter: string, mer
     if (isReload && (graph.depth === 0 || !runtime.settings.keys.isBare(row))) state.loadedAt = merge.time;
   }
   const isSettled = state.sharedAs !== undefined && state.pk === pk && !state.activity && runtime.hasOwnKeys;
-  if (!isSettled && runtime.store) claim(record, merge);
+  if (!isSettled && runtime.store) claimKey(record, merge);
 
   if (runtime.links.length > 0)
     feedLinks(record, { merge, row, stale, mark: undefined }, letter, base, saves);

@@ -25,3 +25,16 @@ export class Holder implements Scope {
     return resource.$type.$urlFor(resource);
   }
 }
+
+/** The holders of a record that has many. Unlike an array of them it is that record's own, and changed in place. */
+export class Crowd extends Set<Holder> {
+  private pruneAbove = 0;
+
+  /** Adds a holder. Now and then it drops those whose collections are gone. */
+  join(holder: Holder): this {
+    if (this.add(holder).size <= this.pruneAbove) return this;
+    for (const other of this) if (!other.collection) this.delete(other);
+    this.pruneAbove = this.size * 2;
+    return this;
+  }
+}

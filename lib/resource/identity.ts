@@ -10,6 +10,7 @@ export interface Store {
   get(id: KeyId): ModelRecord | undefined;
   set(id: KeyId, record: ModelRecord): void;
   delete(id: KeyId, record: ModelRecord): void;
+  deleted(id: KeyId): ModelRecord | undefined;
   changed(record: ModelRecord): void;
   settled(): void;
   find(record: ModelRecord, params: Params, load: () => void): void;

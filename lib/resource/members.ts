@@ -6,7 +6,7 @@ import { type Key, keyId, type KeyId, sameKey } from './keys.js';
 import type { Model } from './model.js';
 import { subtypesOf } from './polymorphism.js';
 import type { ModelRecord } from './record.js';
-import { isHeldBy, outerScope, RUNTIME, STATE } from './state.js';
+import { holdersOf, isHeldBy, outerScope, RUNTIME, STATE } from './state.js';
 
 /** Finds the records that the rows of one arrival at a collection belong to. */
 export class Members {
@@ -54,8 +54,7 @@ export class Members {
 
     // A row takes the record that references share, unless a collection has it. One inside another row belongs
     // to that host alone, so it takes only a record that nothing has filled.
-    const { holders, base } = found[STATE];
-    const isFree = holders.length === 0 && (graph.depth === 0 || !base);
+    const isFree = holdersOf(found).length === 0 && (graph.depth === 0 || !found[STATE].base);
     const record = member ?? own.set(id, isFree ? this.settle(found) : this.make(model, key));
     return graph.depth === 0 ? known.set(id, record) : record;
   }

@@ -1,36 +1,43 @@
 import { noteChange } from './changes.js';
 import type { Collection } from './collection.js';
 import { dispatchSettled } from './dispatch.js';
-import type { Holder } from './holder.js';
+import { Crowd } from './holder.js';
 import { sameKey } from './keys.js';
 import type { ModelRecord } from './record.js';
-import { collectionsOf, holderOf, isHeldBy, STATE } from './state.js';
+import { collectionsOf, holderOf, isHeldBy, type RecordState, STATE } from './state.js';
+
+/** From this many holders on, copying them for each one more would cost too much. */
+const CROWD = 8;
 
 /** Notes that a collection holds a record. */
 export function join(record: ModelRecord, collection: Collection): void {
   const state = record[STATE];
   const holder = holderOf(collection);
-  if (state.holders === holder.alone) return;
-  if (state.holders.length === 0) state.holders = holder.alone;
-  else if (isHeldBy(record, collection)) return;
-  else state.holders = holdersWith(collection, state.holders);
+  if (state.holders === holder.alone || isHeldBy(record, collection)) return;
+  state.holders = holdersWith(collection, state.holders);
   // A row's record was tied to its host when it was made.
   const isMadeHere = state.scope === collection || state.scope === holder;
   if (!isMadeHere || !state.runtime.api.merge) collection[STATE].scope.adopt?.(record);
 }
 
 /** `holders` with one more collection, and without those that are gone. */
-function holdersWith(collection: Collection, holders: readonly Holder[]): readonly Holder[] {
+function holdersWith(collection: Collection, holders: RecordState['holders']): RecordState['holders'] {
   const state = collection[STATE];
+  const holder = holderOf(collection);
+  if (holders instanceof Crowd) return holders.join(holder);
+  if (holders.length === 0) return holder.alone;
+  if (holders.length >= CROWD) return new Crowd(holders).join(holder);
   if (state.joined?.[0] !== holders)
-    state.joined = [holders, [...holders.filter((other) => other.collection), holderOf(collection)]];
+    state.joined = [holders, [...holders.filter((other) => other.collection), holder]];
   return state.joined[1];
 }
 
 /** Notes that a collection no longer holds a record. */
 export function leave(record: ModelRecord, collection: Collection): void {
   const state = record[STATE];
-  state.holders = state.holders.filter((holder) => holder !== collection[STATE].holder);
+  const holder = holderOf(collection);
+  if (state.holders instanceof Crowd) state.holders.delete(holder);
+  else state.holders = state.holders.filter((other) => other !== holder);
 }
 
 /** A record's place in a collection, or -1. */

@@ -28,6 +28,8 @@ export interface Task {
   keepsOutcome?: boolean;
   /** Work that the program did not ask for, which no `await` waits for. */
   background?: boolean;
+  /** Whether it may rightly outlast the API's timeout. */
+  long?: boolean;
   /** Hears that the step is over, also if it was dropped. */
   onFinish?: (step: Step) => void;
 }

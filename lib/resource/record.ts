@@ -2,7 +2,7 @@ import type { Method } from '../kernel/overrides.js';
 import type { Params } from '../types/http.js';
 import { type Data, isArray } from '../values.js';
 import { assign, attributeEntries, recordAsJson } from './attributes.js';
-import { claim } from './claim.js';
+import { claimKey } from './claim.js';
 import { createRecord, destroyRecord, discard, fetchRecord, updateRecord } from './crud.js';
 import { markEdits } from './edits.js';
 import { asRow, feedRecord } from './feed-record.js';
@@ -30,7 +30,7 @@ export class ModelRecord extends Loadable {
     merging(state.runtime.api, this, undefined, (merge) => {
       merge.guard(this);
       state.pk = key ?? undefined;
-      claim(this, merge);
+      claimKey(this, merge);
     });
   }
 

@@ -129,10 +129,10 @@ export class Resource {
     );
   }
 
-  $action(work: Method, options?: { background?: boolean }): this {
+  $action(work: Method, options?: { background?: boolean; long?: boolean }): this {
     expectFunction(work, '$action');
     const run: Task['run'] = ({ signal }) => work.call(this, this, signal);
-    return enqueue(this, run, { nests: true, background: options?.background });
+    return enqueue(this, run, { nests: true, background: options?.background, long: options?.long });
   }
 
   $send(given: Partial<ApiRequest>, succeeded?: Method, failed?: Method): this {

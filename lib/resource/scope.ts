@@ -2,6 +2,7 @@ import type { Params } from '../types/http.js';
 import { keyPath, pathParamsOf, takePathParams } from './address.js';
 import { assign, attributeEntries, newRecord } from './attributes.js';
 import type { Collection } from './collection.js';
+import { graveOf } from './deletions.js';
 import { dispatch } from './dispatch.js';
 import { asRow } from './feed-record.js';
 import { heirOf, register, sharedId } from './identity.js';
@@ -74,9 +75,12 @@ export abstract class ScopeMembers implements Scope {
 
   $buildRaw(raw: unknown, mask?: string): ModelRecord {
     const runtime = this.$type[RUNTIME];
-    const built = merging(runtime.api, this, raw, (_, data) => {
+    const built = merging(runtime.api, this, raw, (merge, data) => {
       const row = asRow(data, runtime);
-      const record = this.$new(this.$type.inferKey(row));
+      const key = this.$type.inferKey(row);
+      const grave = graveOf(this.$type, key, merge);
+      if (grave) return grave;
+      const record = this.$new(key);
       feedRow(record, row, mask);
       return record;
     });

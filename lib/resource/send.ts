@@ -112,16 +112,13 @@ async function attempt(
   const transport = async (): Promise<StampedAnswer> => {
     const { arrayFormat } = runtime.settings;
     let url = '';
-    const answer = await deliver(api.options, {
-      request,
-      resource,
-      home: homeOf(resource),
-      ownHeaders,
-      arrayFormat,
-      signal,
-      onUrl: (final) => (url = final),
-    });
-    return { ...answer, [ASKED]: { ticket, url } };
+    const onUrl = (final: string): string => (url = final);
+    try {
+      const delivery = { request, resource, home: homeOf(resource), ownHeaders, arrayFormat, signal, onUrl };
+      return { ...(await deliver(api.options, delivery)), [ASKED]: { ticket, url } };
+    } finally {
+      if (request.method.toUpperCase() !== 'GET') api.writes++;
+    }
   };
 
   signal.addEventListener('abort', onCancel);

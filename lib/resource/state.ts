@@ -3,7 +3,7 @@ import type { Params, ApiResponse } from '../types/http.js';
 import type { Data } from '../values.js';
 import type { Actions } from './actions.js';
 import type { Collection } from './collection.js';
-import { Holder } from './holder.js';
+import { Crowd, Holder } from './holder.js';
 import type { KeyIndex } from './key-index.js';
 import type { Key, KeyId } from './keys.js';
 import type { RecentSave } from './order.js';
@@ -62,6 +62,8 @@ export class Activity {
   destroyed = false;
   /** When the server confirmed its creation. */
   createdAt = 0;
+  /** When it confirmed another key for it, if it is shared. */
+  renamedAt = 0;
   /** Its saves that a read still in flight may not know of. */
   saves: RecentSave[] | undefined;
   /** The stored record that has its key, and the records that follow this one so. */
@@ -122,8 +124,8 @@ export class RecordState extends State {
   defaults: Data | undefined = undefined;
   /** What each relation holds, at the relation's index. */
   links: unknown[] | undefined = undefined;
-  /** The collections that hold it. Replaced, never changed, so that the rows of one list share one array. */
-  holders = NO_HOLDERS;
+  /** The collections that hold it. An array is never changed, so that the rows of one list can share it. */
+  holders: readonly Holder[] | Crowd = NO_HOLDERS;
   /** The merge that made it, or that has already noted how to restore it. */
   guardedIn = 0;
   /** The latest merge that had a side-loaded row for it. */
@@ -173,7 +175,8 @@ export function outerScope(scope: Scope): Scope {
 /** Whether a record counts a collection among its holders. */
 export function isHeldBy(record: ModelRecord, collection: Collection): boolean {
   const { holder } = collection[STATE];
-  return holder !== undefined && record[STATE].holders.includes(holder);
+  const { holders } = record[STATE];
+  return holder !== undefined && (holders instanceof Crowd ? holders.has(holder) : holders.includes(holder));
 }
 
 /** How records refer to a collection. */
@@ -184,7 +187,7 @@ export function holderOf(collection: Collection): Holder {
 
 /** The collections that hold a record. */
 export function holdersOf(record: ModelRecord): Collection[] {
-  return record[STATE].holders
+  return [...record[STATE].holders]
     .map(({ collection }) => collection)
     .filter((collection) => collection !== undefined);
 }

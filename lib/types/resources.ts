@@ -27,7 +27,7 @@ export interface AnyResource {
   /** The key of a record that has one. */
   readonly $pk?: Key | undefined;
   /** Whether it stands for many records. */
-  readonly $isCollection?: boolean;
+  readonly $isCollection?: boolean | undefined;
   /** What the answer held beside the data, if the model's `unpack` keeps it. */
   $metadata?: Record<string, unknown> | undefined;
   /** Its URL without the API's `baseUrl`, or `null` if it has none yet. */
@@ -53,7 +53,7 @@ export interface ResourceApi<S extends Shape, Self> extends Shaped<S> {
   /** The answer to its latest request. */
   readonly $response: ApiResponse | undefined;
   /** Why its latest request failed. */
-  readonly $error: unknown;
+  readonly $error: Error | undefined;
   /** The outcome of the step that ended last: a response, a callback's result or an error. */
   readonly $last: unknown;
   /** Its URL without the API's `baseUrl`, or `null` if it has none yet. */
@@ -66,10 +66,13 @@ export interface ResourceApi<S extends Shape, Self> extends Shaped<S> {
   $dispatch(name: HookName<S>, args?: readonly unknown[]): this;
   /** Adds hooks for just what `work` does or queues, and returns its result. */
   $decorate<T>(hooks: HookSet<Hooks<S>>, work: (this: Self, resource: Self) => T): T;
-  /** Queues `work` as one action. `signal` aborts on `$cancel()`. No `await` waits for a `background` action. */
+  /**
+   * Queues `work` as one action. `signal` aborts on `$cancel()`. No `await` waits for a `background` action, and
+   * a `long` one is not reported for outlasting the API's timeout.
+   */
   $action(
     work: (this: Self, resource: Self, signal: AbortSignal) => unknown,
-    options?: { background?: boolean },
+    options?: { background?: boolean; long?: boolean },
   ): Pending<Self>;
   /** Queues any request, with the request hooks and `$status`. The URL is the resource's own by default. */
   $send<T = unknown>(

@@ -13,6 +13,8 @@ export interface Context {
   readonly signal: AbortSignal;
   /** Its models so far. */
   readonly models: readonly HostModel[];
+  /** How many requests other than a GET have ended. A read from before one may be outdated. */
+  readonly writes: number;
   /** Hands a failure to `onError`. */
   readonly report: (error: unknown) => void;
 }
@@ -50,6 +52,8 @@ export interface RecordStore {
   set(id: StoreId, record: HostRecord): void;
   /** The record was destroyed or released, or has another key now. */
   delete(id: StoreId, record: HostRecord): void;
+  /** The record that was destroyed under an id, if that is remembered. Only a later answer brings the key back. */
+  deleted(id: StoreId): HostRecord | undefined;
   /** A record of the model has changed, or has come. */
   changed(record: HostRecord): void;
   /** All changes of one arrival or assignment have been told. */

@@ -70,11 +70,11 @@ export class ViewNode implements ProxyHandler<object> {
     if (key === '$type' || key === '$super') return Reflect.get(target, key, view);
     const isMember = this.watcher && (key.startsWith('$') || UNMARKED.includes(key));
     const holdsContent = isContent(target, key);
+    const isDirect = Array.isArray(target) && (MUTATORS.includes(key) || SEARCHES.includes(key));
     // The program's own getters and methods run on the view, so that what they read is followed too.
-    const value: unknown = Reflect.get(target, key, isMember || holdsContent ? target : view);
+    const value: unknown = Reflect.get(target, key, isMember || isDirect || holdsContent ? target : view);
 
     if (typeof value === 'function') {
-      const isDirect = Array.isArray(target) && (MUTATORS.includes(key) || SEARCHES.includes(key));
       if (!isMember && !isDirect) return value;
       return (...args: unknown[]): unknown => {
         const result: unknown = Reflect.apply(value, this.target, args.map(canonical));

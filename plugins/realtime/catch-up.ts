@@ -1,6 +1,8 @@
 import { HttpError, type Params, toolkit } from '../../lib/index.js';
+import { canBatch, inBatch } from '../find-many.js';
 import { cacheOf, forgetReads, pagesOf, revalidate, unlisted } from '../shared-model/index.js';
 import { insist, isPassing } from '../support/insist.js';
+import { settled } from '../support/settled.js';
 import { inTurns, sleep } from '../support/timing.js';
 import { searchesForLiveLists, watchedCollections, watchedRecords } from './watched.js';
 
@@ -19,11 +21,6 @@ interface Pass {
 
 /** Milliseconds after which `Date.now()` is sure to have moved on. */
 const TICK = 2;
-
-/** Resolves once the actions that a resource has now are over. It takes no failure from whoever awaits them. */
-function settled(resource: Watched): Promise<void> {
-  return new Promise((resolve) => void resource.$finally(() => resolve()));
-}
 
 /** Brings the rows of a search into the shared records, and into no list of the program's. */
 function search(scope: HostModel | HostCollection, params: Params): Promise<void> {
@@ -49,23 +46,20 @@ async function reloadLists({ model, signal, isFirst, skipped }: Pass): Promise<v
 
 /** Asks for each watched record that no list has brought: it may be deleted, or only on another page. */
 async function reloadRecords({ model, signal, skipped }: Pass): Promise<void> {
-  const reload = async (record: toolkit.HostRecord): Promise<void> => {
-    const { loadedAt = Infinity } = toolkit.standingOf(record);
-    if (loadedAt < cacheOf(model).staleBefore && record.$url() !== null) await revalidate(record);
+  const isBehind = (record: toolkit.HostRecord): boolean =>
+    (toolkit.standingOf(record).loadedAt ?? Infinity) < cacheOf(model).staleBefore && record.$url() !== null;
+  const reload = async (group: toolkit.HostRecord[]): Promise<void> => {
+    await Promise.all(group.filter(isBehind).map((record) => inBatch(record, () => revalidate(record))));
   };
   const fail = (error: unknown): void => {
     // The others would fare no better, and there may be thousands.
     if (isPassing(error) || (error instanceof HttpError && error.status === 401)) throw error;
     toolkit.contextOf(model).report(error);
   };
-  const records = watchedRecords(model).filter((record) => !skipped.has(record));
-  await inTurns(records, (record) => insist(() => reload(record), signal).catch(fail));
-}
-
-async function reloadWatched(pass: Pass): Promise<void> {
-  cacheOf(pass.model).staleBefore = Date.now();
-  await reloadLists(pass);
-  await reloadRecords(pass);
+  const records = watchedRecords(model).filter((record) => !skipped.has(record) && isBehind(record));
+  const batch = records.filter(canBatch);
+  const groups = [batch, ...records.filter((record) => !canBatch(record)).map((record) => [record])];
+  await inTurns(groups, (group) => insist(() => reload(group), signal).catch(fail));
 }
 
 /**
@@ -80,15 +74,28 @@ export async function catchUp(model: HostModel, isFirst: boolean, signal: AbortS
     cacheOf(model).queries.outdate();
     forgetReads(model);
   }
-  const busy = [...watchedCollections(model), ...watchedRecords(model)].filter((resource) =>
-    resource.$hasPendingActions(),
+  const busy = [...watchedCollections(model), ...watchedRecords(model)].filter(
+    ({ $status }) => $status === 'pending',
   );
-  // An answer that is on its way may be from before what was missed, and would pass for new. So a second pass
-  // follows those. The first does not wait for them, since a request from the outage may hang until it times out.
-  const doubtful = busy.filter((resource) => !isFirst || resource.$resolved).map(settled);
-  await reloadWatched({ model, signal, isFirst, skipped: new Set(busy) });
-  if (doubtful.length === 0) return;
-  await Promise.all(doubtful);
+  const isDoubtful = busy.some((resource) => !isFirst || resource.$resolved);
+  const answered = Promise.all(busy.map(settled));
+
+  // This does not wait for what is busy, since a request from the outage may hang until it times out.
+  // Nor does it ask for the records of a busy list, which that may be about to bring.
+  const pass = { model, signal, isFirst, skipped: new Set<Watched>([...busy, ...busy.flat()]) };
+  cacheOf(model).staleBefore = Date.now();
+  await reloadLists(pass);
+  await reloadRecords(pass);
+  if (busy.length === 0) return;
+
+  await answered;
   await sleep(TICK, signal);
-  if (!signal.aborted) await reloadWatched({ model, signal, isFirst, skipped: new Set() });
+  if (signal.aborted) return;
+  pass.skipped.clear();
+  // An answer that was on its way may be from before what was missed, and would pass for new.
+  if (isDoubtful) {
+    cacheOf(model).staleBefore = Date.now();
+    await reloadLists(pass);
+  }
+  await reloadRecords(pass);
 }

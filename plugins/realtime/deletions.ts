@@ -19,7 +19,7 @@ function recordOf(model: HostModel, pushed: PushedRow): HostRecord {
 
 /** Marks a row's record as destroyed, and gives it. Even one that was never loaded then stays deleted. */
 export function destroy(model: HostModel, pushed: PushedRow): HostRecord {
-  const grave = cacheOf(model).graveOf(pushed.id);
+  const grave = cacheOf(model).deleted(pushed.id);
   // A placeholder may have taken the key since it was destroyed.
   const record = cacheOf(model).get(pushed.id) ?? grave ?? recordOf(model, pushed);
   toolkit.markDestroyed(record);

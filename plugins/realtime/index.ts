@@ -17,7 +17,7 @@ export interface RealtimeShape {
     /** What events call the model, in place of its name, its plural and the path of its URL. */
     pushName?: string;
   };
-  hooks: SharedShape['hooks'] & {
+  hooks: {
     /** Runs on the record for each pushed row, once all of the push has been read. */
     [Name in `after-push-${Change}`]: (row: Readonly<Record<string, unknown>>) => void;
   };

@@ -1,5 +1,5 @@
 import { DecodeError, parseJson, toolkit } from '../../lib/index.js';
-import { cacheOf, feedRow, forgetReads } from '../shared-model/index.js';
+import { cacheOf, takeRow, forgetReads } from '../shared-model/index.js';
 import { askAbout, destroy } from './deletions.js';
 import type { Change, PushEvent } from './events.js';
 import { isOnlyKey, type PushedRow, rowsOf } from './rows.js';
@@ -26,10 +26,10 @@ function take(model: HostModel, pushed: PushedRow, event: PushEvent): FollowUp {
     void record.$dispatch(`after-push-${what}`, [row]);
 
   if (change === 'destroy') return () => tell(destroy(model, pushed), change);
-  if (cache.graveOf(id)) return () => askAbout(model, pushed, tell);
+  if (cache.deleted(id)) return () => askAbout(model, pushed, tell);
   // A patch may lack attributes, so it must not make a record count as whole, or as fresh again.
   const partial = event.isPatch && !isCurrent(known);
-  const record = toolkit.merge(model, undefined, () => feedRow(model, row), { partial });
+  const record = toolkit.merge(model, undefined, () => takeRow(model, row), { partial });
   return () => tell(record, change);
 }
 

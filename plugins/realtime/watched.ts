@@ -43,7 +43,7 @@ export function searchesForLiveLists(model: HostModel, orAll: boolean): Params[]
   const cache = cacheOf(model);
   if (cache.liveLists().length === 0) return [];
   const collections = watchedCollections(model).filter(({ $owner }) => !$owner);
-  const searches = [...cache.queries.asked.values()].flatMap(({ params }) => (params ? [params] : []));
+  const searches = cache.queries.asked.flatMap(({ params, within }) => (within ? [] : [params]));
   const needsNoPlace = toolkit.idOf(model, 0) !== undefined;
   if (searches.length === 0) return orAll && needsNoPlace && collections.length === 0 ? [{}] : [];
 

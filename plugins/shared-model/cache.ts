@@ -1,5 +1,5 @@
 import { type AnyModel, type Params, toolkit } from '../../lib/index.js';
-import { amountOf } from '../support/checks.js';
+import { amountOf, labelOf } from '../support/checks.js';
 import { find } from './find.js';
 import type { LiveList } from './live-list.js';
 import { QueryLog } from './query-log.js';
@@ -20,7 +20,11 @@ export function isLoaded(record: HostRecord | undefined): record is HostRecord {
 
 /** The cache of a shared model. */
 export function cacheOf(model: AnyModel): Cache {
-  return toolkit.storeOf(model) as Cache;
+  const store = toolkit.storeOf(model);
+  if (store instanceof Cache) return store;
+  throw new TypeError(
+    `${labelOf(model)}: a subtype shares its base's records, so mix SharedModel into the base`,
+  );
 }
 
 /**
@@ -28,7 +32,7 @@ export function cacheOf(model: AnyModel): Cache {
  * else refers to them, so a key never has two objects.
  */
 export class Cache implements toolkit.RecordStore {
-  readonly queries = new QueryLog();
+  readonly queries = new QueryLog(() => toolkit.contextOf(this.model).writes);
   /** The saves in flight, each with what has been pushed of its record meanwhile. */
   readonly saves = new Set<{ id: Id; pushed: Record<string, unknown> }>();
   /** What was loaded before this moment may have missed changes. */
@@ -109,8 +113,8 @@ export class Cache implements toolkit.RecordStore {
   }
 
   /** The destroyed record with an id, unless the server has since answered with that key again. */
-  graveOf(id: Id): HostRecord | undefined {
-    const grave = this.graves.get(id);
+  deleted(id: Id): HostRecord | undefined {
+    const grave = this.graves.size > 0 ? this.graves.get(id) : undefined;
     return grave && !this.peek(id) ? grave : undefined;
   }
 
@@ -121,12 +125,15 @@ export class Cache implements toolkit.RecordStore {
     return [...held.filter((entry): entry is [Id, HostRecord] => entry[1] !== undefined), ...this.kept];
   }
 
-  /** Forgets one record, or everything. */
-  evict(id?: Id): void {
+  /** Forgets one record, or all those of a model: this cache's own, or one of its subtypes. */
+  evict(model: toolkit.HostModel, id?: Id): void {
     const records =
       id === undefined ? this.entries().map(([, record]) => record) : [this.get(id) ?? []].flat();
-    toolkit.merge(this.model, undefined, () => records.forEach(toolkit.release));
+    toolkit.merge(model, undefined, () =>
+      records.filter((record) => record instanceof model).forEach(toolkit.release),
+    );
     if (id !== undefined) return void this.graves.delete(id);
+    if (model !== this.model) return;
     this.graves.clear();
     this.queries.clear();
     forgetReads(this.model);
@@ -134,7 +141,7 @@ export class Cache implements toolkit.RecordStore {
 
   /** Keeps a list current for as long as anything refers to it. */
   watch(list: LiveList): void {
-    this.liveLists();
+    if (Number.isInteger(Math.log2(this.lists.size))) this.liveLists(); // Now and then, to drop those that are gone.
     this.lists.add(new WeakRef(list));
   }
 

@@ -36,11 +36,11 @@ export function requireId(model: HostModel, key: Key, place?: Row): toolkit.Stor
 }
 
 /** Merges one row from outside, inside a merge. For a record that was deleted, it gives that and changes nothing. */
-export function feedRow(model: HostModel, given: unknown): toolkit.HostRecord {
+export function takeRow(model: HostModel, given: unknown): toolkit.HostRecord {
   const cache = cacheOf(model);
   const { row, id } = identify(model, given);
   for (const save of cache.saves) if (save.id === id) save.pushed = { ...save.pushed, ...row };
-  return cache.graveOf(id) ?? model.$buildRaw(row);
+  return cache.deleted(id) ?? model.$buildRaw(row);
 }
 
 /**
@@ -49,9 +49,8 @@ export function feedRow(model: HostModel, given: unknown): toolkit.HostRecord {
  */
 export function settleRacingPushes(builder: Builder): void {
   builder.stage('conflict', async ({ action, resource }, next) => {
-    const cache = cacheOf(resource.$type);
-    if (action !== 'fetch' && action !== 'fetch-many' && action !== 'send') cache.queries.outdate();
     if (action !== 'update' || resource.$pk === undefined) return next();
+    const cache = cacheOf(resource.$type);
     // By its key, since it may be an object that follows the cached one.
     const id = toolkit.standingOf(resource).id ?? toolkit.idOf(resource.$type, resource.$pk) ?? '';
 

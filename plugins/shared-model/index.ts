@@ -12,16 +12,17 @@ import { DirtyModel, type DirtyShape } from '../dirty-model.js';
 import { refusal } from '../support/checks.js';
 import type { PathIn } from '../support/types.js';
 import { Cache, cacheOf, isLoaded } from './cache.js';
-import { feedRow, requireId, settleRacingPushes } from './feed.js';
-import { hydrateLater } from './hydration.js';
+import { takeRow, requireId, settleRacingPushes } from './feed.js';
+import { hydrateLater } from './hydrate.js';
 import { LiveList } from './live-list.js';
 import { logSearches } from './searches.js';
 import { shareReads } from './shared-reads.js';
 
 export { cacheOf } from './cache.js';
-export { feedRow, identify } from './feed.js';
+export { takeRow, identify } from './feed.js';
 export { revalidate } from './find.js';
-export { dehydrate, hydrate } from './hydration.js';
+export { dehydrate } from './dehydrate.js';
+export { hydrate } from './hydrate.js';
 export { pagesOf, unlisted } from './searches.js';
 export { forgetReads } from './shared-reads.js';
 
@@ -36,13 +37,19 @@ export interface LiveOptions<M> {
   sort?: SortName<M> | readonly SortName<M>[] | ((a: RecordOf<M>, b: RecordOf<M>) => unknown) | undefined;
 }
 
+/** The options of `$feed`. */
+export interface FeedOptions {
+  /** The rows may lack attributes. A record that has no more than this is loaded by `$find`, and saves by PATCH. */
+  partial?: boolean;
+}
+
 /** The members that `SharedModel` gives to a model. */
 export interface SharedMembers {
   /** The cached record with a key, if it has been loaded. Nothing is sent. `place` fills the URL's `:name` parts. */
   $peek(key: Key, place?: Params): RecordOf<this> | undefined;
   /** Merges rows that came from outside into their records, all or none. It discards no edit. */
-  $feed(rows: readonly object[]): RecordOf<this>[];
-  $feed(row: object): RecordOf<this>;
+  $feed(rows: readonly object[], options?: FeedOptions): RecordOf<this>[];
+  $feed(row: object, options?: FeedOptions): RecordOf<this>;
   /** Forgets one record, or all. Whoever holds one keeps it. */
   $evict(key?: Key, place?: Params): this;
   /** Every loaded record, as one array that stays current. Nothing is sent. */
@@ -61,13 +68,9 @@ export interface SharedShape {
     /** How many records are kept even if nothing refers to them: 10,000 by default. */
     cacheSize?: number;
   };
-  hooks: {
-    /** Runs on each `$find`. Setting `ask` to `false` keeps it from asking again for what was asked before. */
-    'before-find': (decision: { ask: boolean }) => void;
-  };
 }
 
-function idOf(model: toolkit.HostModel, method: string, key: unknown, place?: Params): toolkit.StoreId {
+function idFor(model: toolkit.HostModel, method: string, key: unknown, place?: Params): toolkit.StoreId {
   const isPart = (part: unknown): boolean => ['string', 'number', 'bigint'].includes(typeof part);
   if (![key].flat().every(isPart)) throw refusal(model, method, 'a key', key);
   return requireId(model, key as Key, place);
@@ -95,21 +98,21 @@ export const SharedModel: Mixin<SharedShape> = /* @__PURE__ */ mixin.adding(Dirt
 
   builder.define('Model', {
     $peek(key: Key, place?: Params) {
-      const id = idOf(this, '$peek', key, place);
+      const id = idFor(this, '$peek', key, place);
       const record = cacheOf(this).peek(id);
       cacheOf(this).use(id);
-      return record;
+      return record instanceof this ? record : undefined;
     },
-    $feed(raw: unknown) {
+    $feed(raw: unknown, options?: FeedOptions) {
       cacheOf(this).queries.outdate();
-      return toolkit.merge(this, raw, (data) =>
-        Array.isArray(data) ? data.map((row) => feedRow(this, row)) : feedRow(this, data),
-      );
+      const read = (data: unknown): unknown =>
+        Array.isArray(data) ? data.map((row) => takeRow(this, row)) : takeRow(this, data);
+      return toolkit.merge(this, raw, read, { partial: options?.partial });
     },
     $evict(...given: [key?: Key, place?: Params]) {
       const [key, place] = given;
       // `$evict(undefined)` is a key that is missing, not a wish to forget everything.
-      cacheOf(this).evict(given.length === 0 ? undefined : idOf(this, '$evict', key, place));
+      cacheOf(this).evict(this, given.length === 0 ? undefined : idFor(this, '$evict', key, place));
       return this;
     },
     $all() {

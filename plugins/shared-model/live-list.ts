@@ -1,6 +1,6 @@
 import { toolkit } from '../../lib/index.js';
 import { MUTATORS } from '../support/arrays.js';
-import { labelOf, refusal } from '../support/checks.js';
+import { isRecord, labelOf, refusal } from '../support/checks.js';
 import { valueAt } from '../support/paths.js';
 import { type Ordering, orderingOf } from './ordering.js';
 
@@ -158,10 +158,18 @@ function testOf(model: toolkit.HostModel, where: unknown = {}): (record: HostRec
   if (!toolkit.isPlain(where)) throw refusal(model, '"where"', 'a function, or values by attribute', where);
   // As in a request's parameters, `undefined` asks for nothing.
   const given = Object.entries(toolkit.copy(where)).filter(([, value]) => value !== undefined);
-  const wanted = given.map(([path, value]) => ({ keys: path.split('.'), value }));
-  const isSame = (held: unknown, value: unknown): boolean =>
-    toolkit.isResource(value)
-      ? toolkit.isResource(held) && Reflect.get(held, '$key') === Reflect.get(value, '$key')
-      : toolkit.equal(held, value);
-  return (record) => wanted.every(({ keys, value }) => isSame(valueAt(record, keys), value));
+  const tests = given.map(([path, value]) => {
+    const keys = path.split('.');
+    const isKey =
+      model.getMeta(path)?.keyOf !== undefined || model.encodeName(path) === model.getProperty('primaryKey');
+    return (record: HostRecord): boolean => isSame(valueAt(record, keys), value, isKey);
+  });
+  return (record) => tests.every((test) => test(record));
+}
+
+/** Whether a value is the wanted one. Keys are compared as everywhere: `6` is `'6'`, and stands for its record. */
+function isSame(held: unknown, wanted: unknown, isKey: boolean): boolean {
+  if (isRecord(held)) return isRecord(wanted) ? held.$key === wanted.$key : isSame(held.$pk, wanted, true);
+  if (!isKey || held === undefined || held === null || wanted === null) return toolkit.equal(held, wanted);
+  return toolkit.equal([held].flat().map(String), [wanted].flat().map(String));
 }

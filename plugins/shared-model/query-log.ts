@@ -1,13 +1,24 @@
 import type { Key, Params, toolkit } from '../../lib/index.js';
+import { signatureOf } from '../support/signature.js';
 
-/** A list that was fetched. */
-export interface Query {
-  /** What a new collection needs to ask the same, unless it was a relation's. */
-  params: Params | undefined;
-  /** The keys of its rows, or the rows themselves where a key does not find a record. */
-  rows: (Key | Record<string, unknown>)[];
-  metadata: Record<string, unknown> | undefined;
+/** What a collection asks for. */
+export interface Question {
+  params: Params;
+  /** For a relation's collection: the URL of its host, and its own. */
+  within?: unknown;
 }
+
+/** A question and its answer. A row is its key, unless a key alone does not find the record. */
+export interface Query<Row> extends Question {
+  rows: (Key | Row)[];
+  metadata?: Record<string, unknown> | undefined;
+}
+
+/** A list that the API has fetched. It keeps no record alive, and `isLost` if some have no key to be found by. */
+export type AskedQuery = Query<WeakRef<toolkit.HostRecord>> & { isLost?: true };
+
+/** A list as a state carries it. Rows that are not keys are `whole`, or may lack attributes. */
+export type CarriedQuery = Query<Record<string, unknown>> & { whole?: boolean | undefined };
 
 /** How many queries, and how many collections, a model remembers. */
 const LIMIT = 100;
@@ -15,12 +26,20 @@ const LIMIT = 100;
 /** How long a hydrated list stands in for the server after its first use: a render may ask more than once. */
 const GRACE = 1000;
 
+const nameOf = ({ params, within }: Question): string => signatureOf(params, within);
+
 /** A model's latest lists, for `dehydrate` and for catching up, and those that `hydrate` has brought. */
 export class QueryLog {
-  /** By signature, oldest first. */
-  readonly asked = new Map<string, Query>();
+  private readonly latest = new Map<string, AskedQuery>();
   private references: WeakRef<toolkit.HostCollection>[] = [];
-  private readonly hydrated = new Map<string, { query: Query; expires: number }>();
+  private readonly hydrated = new Map<string, { query: CarriedQuery; expires: number; writes: number }>();
+
+  constructor(private readonly countWrites: () => number) {}
+
+  /** The latest queries, oldest first. */
+  get asked(): AskedQuery[] {
+    return [...this.latest.values()];
+  }
 
   /** The latest collections that were fetched and are still there. */
   get collections(): toolkit.HostCollection[] {
@@ -30,8 +49,8 @@ export class QueryLog {
   }
 
   /** Notes a query and its answer. */
-  add(signature: string, query: Query): void {
-    setLatest(this.asked, signature, query);
+  add(query: AskedQuery): void {
+    setLatest(this.latest, nameOf(query), query);
   }
 
   /** Notes a collection that is fetched for the first time. */
@@ -40,14 +59,15 @@ export class QueryLog {
   }
 
   /** Offers a list that a server render has fetched. */
-  offer(signature: string, query: Query, maxAge: number): void {
-    setLatest(this.hydrated, signature, { query, expires: Date.now() + Math.max(maxAge, GRACE) });
+  offer(query: CarriedQuery, maxAge: number): void {
+    const expires = Date.now() + Math.max(maxAge, GRACE);
+    setLatest(this.hydrated, nameOf(query), { query, expires, writes: this.countWrites() });
   }
 
-  /** The hydrated answer to a query, if there is one that still counts. */
-  take(signature: string): Query | undefined {
-    const offer = this.hydrated.get(signature);
-    if (!offer || offer.expires < Date.now()) return void this.hydrated.delete(signature);
+  /** The hydrated answer to a question, if there is one that still counts. */
+  take(question: Question): CarriedQuery | undefined {
+    const offer = this.hydrated.size > 0 ? this.hydrated.get(nameOf(question)) : undefined;
+    if (!offer || offer.expires < Date.now() || offer.writes !== this.countWrites()) return undefined;
     offer.expires = Math.min(offer.expires, Date.now() + GRACE);
     return offer.query;
   }
@@ -57,8 +77,9 @@ export class QueryLog {
     this.hydrated.clear();
   }
 
+  /** Forgets everything. */
   clear(): void {
-    this.asked.clear();
+    this.latest.clear();
     this.references = [];
     this.outdate();
   }

@@ -1,7 +1,6 @@
 import { type Builder, type Key, type Params, toolkit } from '../../lib/index.js';
-import { signatureOf } from '../support/signature.js';
 import { cacheOf } from './cache.js';
-import type { Query } from './query-log.js';
+import type { AskedQuery, Question } from './query-log.js';
 
 type HostCollection = toolkit.HostCollection;
 
@@ -25,26 +24,62 @@ export function unlisted(collection: HostCollection): HostCollection {
   return collection;
 }
 
-function signatureFor(collection: HostCollection, params: Params): string | undefined {
+function questionOf(collection: HostCollection, page: Params): Question | undefined {
+  const { $owner: owner, $params: params } = collection;
   try {
-    const owner = collection.$owner;
-    return owner ? signatureOf(params, owner.$url(), collection.$url()) : signatureOf(params);
+    return { params: { ...params, ...page }, within: owner && [owner.$url(), collection.$url()] };
   } catch {
     return undefined; // It cannot be asked for at all, as the fetch will say.
   }
 }
 
-/** Fills a collection with a hydrated list, unless a record of it has gone. */
-function serve(collection: HostCollection, { rows, metadata }: Query): boolean {
+/** Notes the rows that a collection has got for a question. */
+function note(collection: HostCollection, question: Question, page: Params, rows: unknown[]): void {
   const model = collection.$type;
-  const isThere = (key: Key): unknown => cacheOf(model).peek(toolkit.idOf(model, key) ?? '');
-  if (!rows.every((row) => toolkit.isPlain(row) || isThere(row))) return false;
-  const data = rows.map((row) => (toolkit.isPlain(row) ? row : toolkit.exportRow(model.$new(row), true)));
+  const cache = cacheOf(model);
+  const { pages } = toolkit.stateOf(collection, newFetches);
+  if (!pages.some((other) => toolkit.equal(other, page))) pages.push(page);
+
+  let members: Map<string, toolkit.HostRecord> | undefined;
+  const entries: AskedQuery['rows'] = [];
+  for (const row of rows) {
+    const key = toolkit.isPlain(row) ? model.inferKey(row) : (row as Key);
+    if (key === undefined) return cache.queries.add({ ...question, rows: [], isLost: true });
+    const id = toolkit.idOf(model, key);
+    if (id !== undefined && cache.get(id)) entries.push(key);
+    else {
+      const record = (members ??= new Map(collection.map((member) => [String(member.$pk), member]))).get(
+        String(key),
+      );
+      if (record) entries.push(new WeakRef(record));
+    }
+  }
+  cache.queries.add({ ...question, rows: entries, metadata: collection.$metadata });
+}
+
+/** Fills a collection with the hydrated answer to its question, if there is one and all its records are there. */
+function serve(collection: HostCollection, question: Question, page: Params): boolean {
+  const model = collection.$type;
+  const cache = cacheOf(model);
+  // Only a request can take a collection to the place that a fetch's own parameters name.
+  const parts = model.$url()?.split('/') ?? [];
+  if (parts.some((part) => part.startsWith(':') && part.slice(1) in page)) return false;
+  const query = cache.queries.take(question);
+  const rowOf = (row: Key | Params): Params | undefined => {
+    const record = toolkit.isPlain(row) ? undefined : cache.peek(toolkit.idOf(model, row) ?? '');
+    return toolkit.isPlain(row) ? row : record && toolkit.exportRow(record, true);
+  };
+  const rows = query?.rows.map(rowOf);
+  if (!query || !rows || rows.includes(undefined)) return false;
+
   const read = (own: unknown): void => {
     collection.$decode(own);
-    if (metadata) collection.$metadata = toolkit.copy(metadata);
+    if (query.metadata) collection.$metadata = toolkit.copy(query.metadata);
   };
-  void collection.$action(() => toolkit.merge(model, data, read, { old: true, partial: true }));
+  void collection.$action(() => {
+    toolkit.merge(model, rows, read, { old: true, partial: !query.whole });
+    note(collection, question, page, rows);
+  });
   return true;
 }
 
@@ -52,47 +87,22 @@ function serve(collection: HostCollection, { rows, metadata }: Query): boolean {
 export function logSearches(builder: Builder): void {
   builder.define('Collection', {
     $fetch(own?: Params) {
-      const model = this.$type;
-      const cache = cacheOf(model);
+      const cache = cacheOf(this.$type);
       const fetches = toolkit.stateOf(this, newFetches);
       const page = { ...own };
-      const params = { ...this.$params, ...page };
-      const signature = signatureFor(this, params);
-      if (signature === undefined) return this.$super(own);
-
-      const note = (query: Query): void => {
-        cache.queries.add(signature, query);
-        if (!fetches.pages.some((other) => toolkit.equal(other, page))) fetches.pages.push(page);
-      };
+      const question = questionOf(this, page);
+      if (!question) return this.$super(own);
       if (!fetches.hasAsked) {
         fetches.hasAsked = true;
         cache.prepare();
         cache.queries.addCollection(this);
-        // Only a request can take a collection to the place that a fetch's own parameters name.
-        const isMoved = model
-          .$url()
-          ?.split('/')
-          .some((part) => part.startsWith(':') && part.slice(1) in page);
-        const hydrated = isMoved ? undefined : cache.queries.take(signature);
-        if (hydrated && serve(this, hydrated)) {
-          note({ ...hydrated, params: this.$owner ? undefined : params });
-          return this;
-        }
+        if (serve(this, question, page)) return this;
       }
 
-      const keyOf = (row: unknown): Query['rows'][number] => {
-        const key = toolkit.isPlain(row) ? model.inferKey(row) : (row as Key);
-        const isFound = key !== undefined && cache.get(toolkit.idOf(model, key) ?? '') !== undefined;
-        return isFound ? key : (row as Key);
+      const onFeed = function (this: HostCollection, rows: unknown[]): void {
+        // The hook also hears the relations inside the answer.
+        if (toolkit.stateOf(this, newFetches) === fetches) note(this, question, page, rows);
       };
-      function onFeed(this: HostCollection, rows: unknown[]): void {
-        if (toolkit.stateOf(this, newFetches) !== fetches) return; // A relation inside the answer.
-        note({
-          params: this.$owner ? undefined : params,
-          rows: rows.map(keyOf),
-          metadata: this.$metadata,
-        });
-      }
       const fetch = this.$super.bind(this);
       return this.$decorate({ 'after-feed-many': onFeed }, () => fetch(own));
     },

@@ -18,12 +18,20 @@ export function forgetReads(model: AnyModel): void {
 /** Has equal GETs that are in flight at once share one request. */
 export function shareReads(builder: Builder): void {
   const model = builder.$type;
-  const reads = toolkit.stateOf(toolkit.contextOf(model), newReads);
+  const context = toolkit.contextOf(model);
+  const reads = toolkit.stateOf(context, newReads);
 
   builder.stage('transport', async ({ request, resource, signal }, next) => {
     const { method, url, params, headers, responseType, data } = request;
-    if (method.toUpperCase() !== 'GET' || data !== undefined) return next().finally(() => reads.clear());
-    const signature = signatureOf(url, params, headers, responseType, model.getProperty('arrayFormat'));
+    if (method.toUpperCase() !== 'GET' || data !== undefined) return next();
+    const signature = signatureOf(
+      context.writes,
+      url,
+      params,
+      headers,
+      responseType,
+      model.getProperty('arrayFormat'),
+    );
 
     for (let ahead = reads.get(signature); ahead; ahead = reads.get(signature)) {
       const joined = ahead;

@@ -107,6 +107,30 @@ describe('dehydrate and hydrate', () => {
     expect([pluck(front.Bike.$search(), 'id'), front.Bike.$peek(1).owner.name]).to.eql([[1], 'new']);
   });
 
+  it('carry nothing of what was evicted, and leave a placeholder one', async () => {
+    server.on('GET /bikes', {
+      bikes: [{ id: 1, owner: { id: 1, pin: 'hush' }, parts: [7, { id: 8, pin: 'hush' }] }],
+    });
+    const [bike] = await back.Bike.$search();
+    for (const model of [back.User, bike.parts.$type]) model.$evict();
+    expect(dehydrate(back.api)).not.to.contain('hush');
+    carry();
+    const { owner, parts } = front.Bike.$peek(1);
+    expect([pluck([owner, ...parts], '$pk'), pluck([owner, ...parts], '$resolved')]).to.eql([
+      [1, 7, 8],
+      [false, false, false],
+    ]);
+  });
+
+  it('carry a find that had parameters', async () => {
+    server.on('GET /bikes/1', { bike: { id: 1 } });
+    await back.Bike.$find(1, { include: 'parts' });
+    carry();
+    await front.Bike.$find(1, { include: 'parts' });
+    await front.Bike.$find(1, { include: 'owner' });
+    expect(server.lines).to.eql(['GET /bikes/1?include=owner']);
+  });
+
   it('keep a record that was loaded in part from being saved by PUT', async () => {
     server.on('GET /bikes', { bikes: [{ id: 1, brand: 'Trek' }] });
     await back.Bike.$search({ fields: 'brand' });
@@ -130,13 +154,17 @@ describe('dehydrate and hydrate', () => {
     expect(pluck(unhandled.splice(0), 'message')).to.eql(['a Tag row has no key in "id"']);
   });
 
-  it('carry a list whose URL has parts that its rows lack', async () => {
-    server.on('GET /blogs/1/posts', { posts: [{ id: 1, title: 'one' }] });
-    await back.api.model('/blogs/:blogId/posts').$search({ blogId: 1 });
-    const Post = api.model('/blogs/:blogId/posts');
+  it('carry a list whose URL has parts that its rows lack, with its records as they are now', async () => {
+    const postsOn = (base) => base.model('/blogs/:blogId/posts').mix({ pin: { mask: 'R' } });
+    server.on('GET /blogs/1/posts', { posts: [{ id: 1, title: 'old', pin: 'hush' }, { id: 2 }] });
+    const [kept, doomed] = await postsOn(back.api).$search({ blogId: 1 });
+    await Promise.all([kept.$update({ title: 'new' }), doomed.$destroy()]);
+    const Post = postsOn(api);
+    expect(dehydrate(back.api)).not.to.contain('hush');
     carry();
-    const [post] = Post.$search({ blogId: 1 });
-    expect([post.title, post.$url(), server.lines]).to.eql(['one', '/blogs/1/posts/1', []]);
+    const posts = Post.$search({ blogId: 1 });
+    expect(await Post.$find(1, { blogId: 1 })).to.equal(posts[0]);
+    expect([pluck(posts, 'title'), posts[0].$url(), server.lines]).to.eql([['new'], '/blogs/1/posts/1', []]);
   });
 
   describe('in a page', () => {
@@ -182,6 +210,7 @@ describe('dehydrate and hydrate', () => {
       'Ann',
       'bell',
     ]);
+    await front.Bike.$find(1, { include: 'parts' });
     await Promise.all([bikes[0].$save(), bikes[0].owner.$save()]);
     expect(server.lines).to.have.members(['PUT /bikes/1', 'PATCH /users/1']);
   });

@@ -49,6 +49,13 @@ describe('a view', () => {
     store = follow(bike);
   });
 
+  it('finds the items of its arrays, so that the right one is removed', () => {
+    const { items } = store.view;
+    items.splice(items.indexOf(items[0]), 1);
+    bike.items = [...bike.items, { n: 3 }];
+    expect(structuredClone(bike.$changes()).items.now).to.eql([{ n: 2 }, { n: 3 }]);
+  });
+
   it('is another after each change of content, read or not', async () => {
     const changes = [
       () => (bike.brand = 'Kona'),

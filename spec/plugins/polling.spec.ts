@@ -36,6 +36,14 @@ describe('Polling', () => {
       await bikes.$fetch({ page: 2 });
       expect([pluck(bikes, 'id'), bikes[0] === kept]).to.eql([[2, 3, 4], true]);
     });
+
+    it('asks with its own parameters, where the last fetch was', async () => {
+      server.on('GET /blogs/1/posts', []);
+      const posts = await api.model('/blogs/:blogId/posts').mix(Polling).$collection().$fetch({ blogId: 1 });
+      const stop = posts.$poll(1, { v: 2 });
+      expect((await server.next()).line).to.equal('GET /blogs/1/posts?v=2');
+      stop();
+    });
   });
 
   describe('by the clock', () => {
@@ -101,7 +109,6 @@ describe('Polling', () => {
       await bike.$save();
       await clock.tickAsync(100);
       await bike.$destroy();
-      await clock.tickAsync(100);
       expect([asked, clock.countTimers()]).to.eql([[250, 300, 350], 0]);
       other.$poll(100);
       own.dispose();

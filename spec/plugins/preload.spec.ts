@@ -120,6 +120,15 @@ describe('Preload', () => {
     expect(server.lines.slice(1)).to.eql(['GET /parts/3', 'PUT /bikes/1']);
   });
 
+  it("may take longer than the API's timeout", async () => {
+    const { Bike } = models();
+    api.configure({ timeout: 400 });
+    server.on('GET /parts/3', ({ answer }) => setTimeout(answer, 220, { id: 3, makerId: 4 }));
+    server.on('GET /makers/4', ({ answer }) => setTimeout(answer, 220, { id: 4 }));
+    const bike = await Bike.$buildRaw({ id: 1, partIds: [3] }).$preload('parts.maker');
+    expect(bike.parts[0].maker.$resolved).to.equal(true);
+  });
+
   it('names a path that is not a relation', async () => {
     const bike = models().Bike.$buildRaw({ id: 1 });
     expect((await failureOf(bike.$preload('ownr'))).message).to.equal(

@@ -138,6 +138,19 @@ describe('React', () => {
       expect(bike.$dirty()).to.have.members(['brand', 'dim.unit', 'owner']);
     });
 
+    it('follows a view that was kept in state, once that is passed to the hook', async () => {
+      const bikes = Bike.$collection().$decode([{ id: 1, brand: 'Trek' }]);
+      const Detail = memo(({ bike }) => useResource(bike).brand);
+      const page = show(() => {
+        const [first] = useResource(bikes);
+        return h(Detail, { bike: useState(first)[0] });
+      });
+      await shows(page, 'Trek');
+      const [bike] = bikes.splice(0);
+      bike.brand = 'Giant';
+      await shows(page, 'Giant');
+    });
+
     it('renders once for many assignments, and shows the last', async () => {
       const bikes = Bike.$collection().$decode([{ id: 1 }, { id: 2 }, { id: 3 }]);
       const List = sinon.spy(() => useResource(bikes).map(({ brand }) => brand ?? '-'));
@@ -245,6 +258,13 @@ describe('React', () => {
         await quiet();
         expect(server.lines).to.have.members(['GET /bikes', 'GET /bikes/1']);
         expect(unhandled.splice(0)).to.have.length(2);
+      });
+
+      it('throws a failed load to the error boundary, though the preload behind it succeeds', async () => {
+        const page = show(() => useResource(Bike.$find(1).$preload('owner'), { suspense }).owner.name);
+        await shows(page, 'answered 404');
+        await quiet();
+        expect([server.lines, unhandled.splice(0).length]).to.eql([['GET /bikes/1'], 1]);
       });
 
       it('leaves a failure to whoever awaits it too', async () => {

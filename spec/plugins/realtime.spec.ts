@@ -2,7 +2,7 @@ import { getEventListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'chai';
 import { createApi, toolkit } from 'restmix';
-import { Observable, type PushSource, Realtime, socketIoSource } from 'restmix/plugins';
+import { FindMany, Observable, type PushSource, Realtime, socketIoSource } from 'restmix/plugins';
 import sinon from 'sinon';
 import { until } from '../backends/until.js';
 import { api, data, failureOf, pluck, server, unhandled, useApi } from '../support/setup.js';
@@ -413,6 +413,37 @@ describe('Realtime', () => {
       request.answer(rows(1));
       await until(() => expect(pluck(all, 'id')).to.eql([9, 2]));
       expect(pluck(bikes, 'id')).to.eql([2]);
+    });
+
+    it('asks for no record of a list that is busy, with a request or with other work', async () => {
+      server.on('GET /bikes', rows(1, 2, 3));
+      const [all, bikes] = [Bike.$all(), await Bike.$search()];
+      for (const work of [() => bikes.$refresh(), () => bikes.$action(() => sleep(20))]) {
+        const next = server.next();
+        work();
+        const request = bikes.$status === 'pending' ? await next : undefined;
+        await reconnect();
+        await sleep(5);
+        (request ?? (await next)).answer(rows(1, 2, 3));
+        await sleep(40);
+        expect([new Set(server.lines), all.length]).to.eql([new Set(['GET /bikes']), 3]);
+      }
+    });
+
+    it('asks for the records that no list brings in one request, where the model can find many', async () => {
+      const bikes = Bike.mix(FindMany)
+        .$feed(rows(1, 2, 3))
+        .map(watch);
+      server.on(
+        'GET /bikes',
+        [1, 2].map((id) => ({ id, size: 2 })),
+      );
+      await reconnect();
+      await until(() => bikes[2].$destroyed);
+      expect([server.lines, pluck(bikes, 'size')]).to.eql([
+        ['GET /bikes?ids=1&ids=2&ids=3', 'GET /bikes/3'],
+        [2, 2, 1],
+      ]);
     });
 
     it('leaves the failure of a read in flight to its caller, and goes on after a cancel', async () => {

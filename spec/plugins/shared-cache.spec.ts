@@ -59,6 +59,13 @@ describe('SharedModel: the cache', () => {
       expect(server.lines.slice(1)).to.eql(['GET /bikes/1', 'GET /bikes/1?a=1&b=2']);
     });
 
+    it('asks again with the same parameters once other data has come', async () => {
+      const Bike = model();
+      server.on('GET /bikes/1', ({ query, answer }) => answer({ id: 1, lang: query.get('lang') }));
+      await Bike.$find(1, { lang: 'de' }).$fetch();
+      expect((await Bike.$find(1, { lang: 'de' })).lang).to.equal('de');
+    });
+
     it('shares one request and its failure, and asks again afterwards', async () => {
       const Bike = model();
       const errors = await Promise.all([1, 2, 3].map(() => failureOf(Bike.$find(1))));
@@ -132,12 +139,12 @@ describe('SharedModel: the cache', () => {
       expect(pluck(errors, 'resource')).to.have.ordered.members(lists);
     });
 
-    it('are not shared across a write', async () => {
+    it('are not shared across a write, also of a model that is not shared', async () => {
       const Bike = model();
       const before = Bike.$search();
       const old = await server.next();
       server.on('POST /bikes', { id: 1 }).on('GET /bikes', [{ id: 1 }]);
-      await Bike.$create();
+      await api.model('/bikes').$create();
       expect(await Bike.$search()).to.have.length(1);
       old.answer([]);
       await before;

@@ -98,7 +98,62 @@ describe('SharedModel: one object for each record', () => {
     expect(Bike.$new(1).$scope).to.equal(lists[0]);
   });
 
+  it('writes a web of records as JSON of a size in step with it', () => {
+    User.mix({ friends: { hasMany: User }, parts: { hasMany: Part } });
+    const ids = Array.from({ length: 12 }, (_, id) => id);
+    const [first] = User.$feed(ids.map((id) => ({ id, friends: ids, parts: [{ id: 1, name: 'bell' }] })));
+    const text = JSON.stringify(first);
+    expect([text.match(/"friends"/g)!.length, text.match(/bell/g)!.length]).to.eql([12, 12]);
+  });
+
+  it('holds a record in any number of collections', async () => {
+    const bikes = Bike.$feed(Array.from({ length: 40 }, (_, id) => ({ id, parts: [{ id: 1 }, { id: 2 }] })));
+    let heard = 0;
+    for (const { parts } of bikes) parts.$on('after-destroy', () => heard++);
+    bikes[20].parts.$remove(Part.$new(1));
+    await Part.$new(1).$destroy();
+    expect([heard, new Set(bikes.map(({ parts }) => pluck(parts, 'id').join()))]).to.eql([
+      39,
+      new Set(['2']),
+    ]);
+  });
+
+  it('lets two records wait for each other in callbacks', async () => {
+    server.on('GET /users/1', { id: 1, friend: 2 }).on('GET /users/2', { id: 2, friend: 1 });
+    const users = await Promise.all(
+      [1, 2].map((id) => User.$find(id).$then(({ friend }) => User.$find(friend))),
+    );
+    expect(pluck(users, 'id')).to.eql([1, 2]);
+  });
+
+  it('loads a record that was fed in part, and patches it until then', async () => {
+    await User.$feed({ id: 2, online: true }, { partial: true }).$save();
+    server.on('GET /users/2', { id: 2, name: 'Ann' });
+    await User.$find(2).$save();
+    expect(server.lines).to.eql(['PATCH /users/2', 'GET /users/2', 'PUT /users/2']);
+  });
+
   describe('and what is older', () => {
+    it('does not bring a deleted record back inside another', async () => {
+      const gone = await Promise.all([User, Part, Lock].map((Model) => Model.$feed({ id: 2 }).$destroy()));
+      const row = { id: 2, name: 'late' };
+      const bike = Bike.$feed({ id: 1, owner: row, spareIds: [2, 3], parts: [row], lock: row });
+      expect([bike.owner, Part.$buildRaw(row)]).to.have.ordered.members(gone.slice(0, 2));
+      expect([bike.spareIds, bike.parts.length, bike.lock.name]).to.eql([[3], 0, undefined]);
+      expect([User, Part, Lock].flatMap((Model) => Model.$all())).to.eql([]);
+    });
+
+    it('does not take the old key of a renamed record for another record', async () => {
+      const Tag = api.model('/tags').mix({ $config: { primaryKey: 'name' } });
+      const tags = Tag.$collection()
+        .$decode([{ name: 'old' }])
+        .$refresh();
+      const old = await server.next();
+      await tags[0].$update({ name: 'new' });
+      old.answer([{ name: 'old' }]);
+      expect([pluck(await tags, 'name'), pluck(Tag.$all(), 'name')]).to.eql([['new'], ['new']]);
+    });
+
     it('keeps a saved value from a list that was asked for before', async () => {
       const bike = Bike.$feed({ id: 1, brand: 'Trek' });
       const list = Bike.$search();
@@ -300,6 +355,7 @@ describe('SharedModel: one object for each record', () => {
       const [, van] = Vehicle.$feed([{ id: 1, type: 'car' }, { id: 2, type: 'van' }, { id: 3 }]);
       expect([...cars, Car.$peek(1), Van.$peek(2)]).to.have.ordered.members([car, car, van]);
       expect(Vehicle.$collection().$decode([{ id: 2, type: 'van' }])[0]).to.equal(van);
+      expect([Car.$peek(3), pluck(Car.$evict() && Vehicle.$all(), 'id')]).to.eql([undefined, [3]]);
     });
   });
 

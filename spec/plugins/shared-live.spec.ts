@@ -80,6 +80,7 @@ describe('SharedModel: live lists', () => {
       { id: 3, ownerId: null },
     ]);
     const ids = (where) => pluck(Bike.$live({ where }), 'id');
+    expect([ids({ owner: '1' }), ids({ ownerId: '2' }), ids({ id: '3' })]).to.eql([[1], [2], [3]]);
     expect([ids({ owner: User.$new(1) }), ids({ ownerId: 2 }), ids({ owner: null })]).to.eql([[1], [2], [3]]);
   });
 

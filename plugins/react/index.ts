@@ -1,10 +1,10 @@
 import { useMemo, useSyncExternalStore } from 'react';
-import type { AnyResource } from '../lib/index.js';
-import { guardOf } from './observable/request-loops.js';
-import { eachTick } from './observable/subscriptions.js';
-import { suspend } from './observable/suspension.js';
-import { Views } from './observable/views.js';
-import { type Watcher, watcherOf } from './observable/watcher.js';
+import type { AnyResource } from '../../lib/index.js';
+import { guardOf } from './request-loops.js';
+import { eachTick } from '../observable/subscriptions.js';
+import { suspend } from './suspension.js';
+import { Views } from '../observable/views.js';
+import { type Watcher, watcherOf } from '../observable/watcher.js';
 
 /** The options of `useResource`. */
 export interface UseResourceOptions {

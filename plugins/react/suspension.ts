@@ -1,5 +1,6 @@
 import { type AnyResource, toolkit } from '../../lib/index.js';
 import { isRecord } from '../support/checks.js';
+import { settled } from '../support/settled.js';
 import { guardOf } from './request-loops.js';
 
 type Resource = toolkit.HostRecord | toolkit.HostCollection | toolkit.HostList;
@@ -13,14 +14,6 @@ function hasContent(resource: Resource): boolean {
   if ('$resolve' in resource && resource.$resolved) return true;
   if (!isRecord(resource)) return resource.length > 0;
   return resource.$isNew() || resource.$destroyed || toolkit.standingOf(resource).loadedAt !== undefined;
-}
-
-/** Waits for a resource's actions. Unlike an `await`, it leaves a failure to the program, or to `onError`. */
-function failureOf(resource: Resource): Promise<Failure | undefined> {
-  return new Promise((resolve) => {
-    void resource.$then(() => resolve(undefined));
-    void resource.$finally(() => resolve({ error: resource.$last }));
-  });
 }
 
 /** The first load of one resource, as the components that suspend on it share it. */
@@ -54,9 +47,10 @@ class Suspension {
   private async wait(): Promise<void> {
     const { resource } = this;
     // Another component may add a preload of its own meanwhile.
-    do this.failure = await failureOf(resource);
+    do this.failure = await settled(resource);
     while (resource.$hasPendingActions());
-    this.isReady = !this.failure || hasContent(resource);
+    // An action behind the load, such as a preload, may have succeeded where that has not.
+    this.isReady = hasContent(resource) || !(this.failure ?? resource.$error);
     this.waiting = undefined;
     guardOf(resource).caused();
   }
