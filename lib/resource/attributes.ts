@@ -16,7 +16,7 @@ export function newRecord(runtime: Runtime, scope: Scope, pk: Key | undefined, i
   const { merge } = runtime.api;
   state.guardedIn = merge?.id ?? 0;
   let record = attach(new runtime.Record(), state);
-  for (const wrap of runtime.wrappers) record = wrap(record);
+  if (runtime.wrappers.length > 0) for (const wrap of runtime.wrappers) record = wrap(record);
   if (id !== undefined) {
     register(record, runtime.store as Store, id);
     if (merge) merge.made.push(record);

@@ -33,11 +33,11 @@ export function graveOf(model: Model, key: Key | undefined, merge: Merge): Model
 
 /** Whether an arrival may be from before the record with a key was deleted. */
 export function isKeyDeleted(model: Model, key: Key | undefined, at: Resource, merge: Merge): boolean {
-  const { timeline } = model[RUNTIME].api;
+  const { timeline, hasStores } = model[RUNTIME].api;
   if (key === undefined) return false;
   if (timeline.hasDeletions && timeline.deletedSince(identityOf(model, key, at), merge.origin.ticket))
     return true;
-  return graveOf(model, key, merge) !== undefined;
+  return hasStores && graveOf(model, key, merge) !== undefined;
 }
 
 /** Whether an arrival may be from before a record was deleted. */

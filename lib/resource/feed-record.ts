@@ -52,9 +52,10 @@ export function feedRecord(record: ModelRecord, given: Data, letter: string, mer
   if (base === undefined || thorough || !state.whole || !state.resolved || !equal(row, base)) {
     merge.guard(record);
     const reader = new Reader(runtime.plan, record, letter);
-    if (base === undefined && isUntouched(unwrapped(record), state)) {
+    const data = runtime.wrappers.length > 0 ? unwrapped(record) : record;
+    if (base === undefined && isUntouched(data, state)) {
       state.base = row;
-      reader.readInto(unwrapped(record), runtime.plan.root, row);
+      reader.readInto(data, runtime.plan.root, row);
     } else {
       const news = base && stale ? stillNews(state, row, saved) : row;
       const after = base ? overlay(runtime.plan, base, news, origin.partial ?? saved?.inPart ?? false) : row;
@@ -70,7 +71,7 @@ export function feedRecord(record: ModelRecord, given: Data, letter: string, mer
         discard: discard?.attributes,
       };
       state.base = after;
-      applyChanges(unwrapped(record), reconcile(reader, arrival));
+      applyChanges(data, reconcile(reader, arrival));
     }
     state.pk = runtime.model.inferKey(state.base) ?? state.pk;
     state.exists ||= merge.answered;
@@ -89,7 +90,7 @@ export function feedRecord(record: ModelRecord, given: Data, letter: string, mer
     if (isReload && (graph.depth === 0 || !runtime.settings.keys.isBare(row))) state.loadedAt = merge.time;
   }
   const isSettled = state.sharedAs !== undefined && state.pk === pk && !state.activity && runtime.hasOwnKeys;
-  if (!isSettled && runtime.store) claimKey(record, merge);
+  if (runtime.api.hasStores && !isSettled) claimKey(record, merge);
 
   if (runtime.links.length > 0)
     feedLinks(record, { merge, row, stale, mark: undefined }, letter, base, saves);

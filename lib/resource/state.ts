@@ -176,7 +176,11 @@ export function outerScope(scope: Scope): Scope {
 export function isHeldBy(record: ModelRecord, collection: Collection): boolean {
   const { holder } = collection[STATE];
   const { holders } = record[STATE];
-  return holder !== undefined && (holders instanceof Crowd ? holders.has(holder) : holders.includes(holder));
+  return (
+    holder !== undefined &&
+    holders !== NO_HOLDERS &&
+    (holders instanceof Crowd ? holders.has(holder) : holders.includes(holder))
+  );
 }
 
 /** How records refer to a collection. */

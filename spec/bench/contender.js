@@ -27,7 +27,7 @@ export function contenderWith(...plugins) {
     graph: (text) => RelatedBike.$collection().$unwrap(parseJson(text)),
     refresh: (bikes, text) => bikes.$reset().$unwrap(parseJson(text)),
     encode: (bikes) => stringifyJson(bikes.$wrap()),
-    /** Empties the caches, so that a load makes its records anew. */
-    forget: () => [Bike, RelatedBike, User, Part].forEach((model) => model.$evict?.()),
+    /** Empties the caches, so that a load makes its records anew. Says whether there are any. */
+    forget: () => [Bike, RelatedBike, User, Part].every((model) => model.$evict?.()),
   };
 }

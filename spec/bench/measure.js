@@ -65,8 +65,11 @@ async function ratio({ text, run, expected, isFresh }) {
   const warmUp = count > 10_000 ? 2 : 10;
   const rounds = [];
   for (let round = 0; round <= warmUp * 5; round++) {
-    if (isFresh) contender.forget?.();
-    await turn(); // What a weak reference was made to in one turn stays until the next.
+    if (isFresh && contender.forget?.()) {
+      await turn(); // What a weak reference was made to in one turn stays until the next.
+      // The garbage of the eviction must not be collected in the timed parse, which would flatter the ratio.
+      for (let parse = 0; parse < 3; parse++) JSON.parse(text);
+    }
     const [parsing] = timed(() => JSON.parse(text));
     const [working, result] = timed(() => run(round));
     assert.ok(result === expected(round), `${name} got ${workload} wrong`);
