@@ -1,4 +1,4 @@
-import type { ApiResponse } from './types/http.js';
+import type { ApiResponse, FieldErrors } from './types/http.js';
 import type { AnyResource } from './types/resources.js';
 
 /** What an error knows besides its message. */
@@ -30,9 +30,12 @@ export class HttpError extends ActionError {
   readonly status: number;
   /** The answer, with its body in `data`. */
   declare readonly response: ApiResponse;
+  /** What the server says is wrong with which attribute, as the model's style reads it. */
+  readonly fieldErrors: FieldErrors;
 
-  constructor(message: string, details: ErrorDetails & { response: ApiResponse }) {
+  constructor(message: string, details: ErrorDetails & { response: ApiResponse; fieldErrors?: FieldErrors }) {
     super(message, details);
+    this.fieldErrors = details.fieldErrors ?? {};
     this.status = details.response.status;
   }
 }

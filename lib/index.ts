@@ -21,7 +21,14 @@ export * as toolkit from './toolkit.js';
 
 export type { Api } from './types/api.js';
 export type { Builder } from './types/builder.js';
-export type { Params, ApiRequest, ApiResponse, Transport, TransportRequest } from './types/http.js';
+export type {
+  FieldErrors,
+  Params,
+  ApiRequest,
+  ApiResponse,
+  Transport,
+  TransportRequest,
+} from './types/http.js';
 export type { AnyModel } from './types/model.js';
 export type { Modifiers } from './types/modifiers.js';
 export type { ApiOptions } from './types/options.js';

@@ -2,6 +2,9 @@
 // a program that uses no plugin ships none of this.
 
 import { ApiInstance, CONTEXT } from './api.js';
+import { resolveLink as linkFrom } from './http/client.js';
+import { toQuery } from './http/query.js';
+import { prefixUrl } from './http/url.js';
 import { placeOf } from './resource/address.js';
 import type { ApiContext } from './resource/api-context.js';
 import { noteChange } from './resource/changes.js';
@@ -18,6 +21,7 @@ import { isModel } from './resource/registry.js';
 import { actionsOf, type Resource } from './resource/resource.js';
 import type { Runtime } from './resource/runtime.js';
 import { holdersOf as collectionsHolding, RUNTIME, STATE } from './resource/state.js';
+import { attributePathOf as pathAt, describeRelation, wireFieldOf as fieldAt } from './resource/wire.js';
 import type { Params } from './types/http.js';
 import type { AnyModel } from './types/model.js';
 import type { AnyResource } from './types/resources.js';
@@ -28,8 +32,10 @@ import type {
   HostCollection,
   MergeOptions,
   RecordStore,
+  Relation,
   Standing,
   StoreId,
+  WireField,
 } from './types/toolkit.js';
 import { kindOf } from './values.js';
 
@@ -91,6 +97,33 @@ export function holdersOf(record: AnyResource): readonly HostCollection[] {
 /** The names of a model's relations. */
 export function relationsOf(model: AnyModel): string[] {
   return runtimeOf(model).links.map(({ name }) => name);
+}
+
+/** A model's relation, given its name or that of its key attribute. */
+export function relationOf(model: AnyModel, name: string): Relation | undefined {
+  return describeRelation(runtimeOf(model), name);
+}
+
+/** Where an attribute path is on the wire, and how its values are written. It may lead through relations. */
+export function wireFieldOf(model: AnyModel, path: string): WireField {
+  return fieldAt(runtimeOf(model), path);
+}
+
+/** The attribute path of a wire path, such as `parts.0.modelName` for `['parts', 0, 'model_name']`. */
+export function attributePathOf(model: AnyModel, wire: readonly (string | number)[]): string {
+  return pathAt(runtimeOf(model), wire);
+}
+
+/** Parameters as a model writes them in a query, without the `?`. */
+export function queryStringOf(model: AnyModel, params: Params): string {
+  return toQuery(params, runtimeOf(model).settings.arrayFormat);
+}
+
+/** Where a link in a resource's latest answer leads, as a URL to request. An empty link is that answer's own URL. */
+export function resolveLink(resource: AnyResource, link: string): string {
+  const { activity, runtime } = asResource(resource)[STATE];
+  const { options } = runtime.api;
+  return linkFrom(options, link, activity?.url ?? prefixUrl(options.baseUrl, resource.$url() ?? '/'));
 }
 
 /** Says that a resource has changed in a way that the core cannot see. Its `after-change` hooks run. */

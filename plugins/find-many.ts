@@ -11,10 +11,10 @@ import {
   type Params,
   type Pending,
   type RecordOf,
-  stringifyJson,
   toolkit,
 } from '../lib/index.js';
 import { amountOf, isRecord, labelOf, refusal } from './support/checks.js';
+import { defineFallback } from './support/fallback.js';
 import { signatureOf } from './support/signature.js';
 
 type HostModel = toolkit.HostModel;
@@ -22,6 +22,8 @@ type HostRecord = toolkit.HostRecord;
 
 /** The members that `FindMany` gives to a model. */
 export interface FindManyMembers {
+  /** The request for the records with some keys, which a style says. Its URL is the model's by default. */
+  encodeKeys(keys: readonly Key[], params: Params): { url?: string; params: Params };
   /** Loads those of the records that are unresolved, in as few requests as their keys fit in. */
   $populate(records: Iterable<RecordOf<this>>, params?: Params): Pending<ListOf<this>>;
 }
@@ -57,6 +59,9 @@ interface Wish {
   reject(error: unknown): void;
 }
 
+/** Wishes by key. */
+type Group = Map<string, Wish[]>;
+
 /** The server has answered a batch without one of its keys. */
 class LeftOut extends HttpError {}
 
@@ -74,40 +79,34 @@ export function canBatch(record: HostRecord): boolean {
   );
 }
 
-/** Wishes by key, in groups that each fit in one request. */
-function split(model: HostModel, name: string, params: Params, wishes: Wish[]): Map<string, Wish[]>[] {
-  const limit = amountOf(model, 'findManyLimit', Infinity);
-  const format = model.getProperty('arrayFormat');
-  const lengthOf = (text: string): number =>
-    new URLSearchParams({ '': text.replaceAll(' ', '%') }).toString().length;
-  const overhead = format === 'comma' ? 0 : lengthOf(format === 'brackets' ? `${name}[]` : name);
-  const room =
-    amountOf(model, 'maxUrlLength', MAX_URL_LENGTH) -
-    lengthOf(`${model.$url()}${name}${stringifyJson(params)}`);
+/** The request for some keys, as the model's style writes it. */
+function requestFor(model: HostModel, params: Params, group: Group): ApiRequest {
+  const keys = [...group.values()].map(([wish]) => wish?.record.$pk as Key);
+  const { url = model.$url() as string, params: query } = (model as HostModel & FindManyMembers).encodeKeys(
+    keys,
+    params,
+  );
+  return { method: 'GET', url, params: query, headers: {} };
+}
 
-  const byKey = new Map<string, Wish[]>();
-  for (const wish of wishes) {
-    const key = String(wish.record.$pk);
-    if (!byKey.get(key)?.push(wish)) byKey.set(key, [wish]);
-  }
-  const groups: Map<string, Wish[]>[] = [];
-  let used = Infinity;
-  for (const [key, same] of byKey) {
-    const length = overhead + lengthOf(key);
-    if (used + length > room || (groups.at(-1)?.size ?? 0) >= limit) [used] = [0, groups.push(new Map())];
-    groups.at(-1)?.set(key, same);
-    used += length;
-  }
-  return groups;
+/** Wishes in groups that each fit in one request. */
+function split(model: HostModel, params: Params, group: Group): Group[] {
+  const { url, params: query } = requestFor(model, params, group);
+  const length = url.length + 1 + toolkit.queryStringOf(model, query).replaceAll("'", '%27').length;
+  const byLength = length / amountOf(model, 'maxUrlLength', MAX_URL_LENGTH);
+  const limit = Math.floor(amountOf(model, 'findManyLimit', Infinity));
+  const size = Math.max(1, Math.min(limit, Math.floor(group.size / byLength)));
+  if (size >= group.size) return [group];
+  const entries = [...group];
+  const parts = Array.from({ length: Math.ceil(group.size / size) }, (_, at) =>
+    entries.slice(at * size, (at + 1) * size),
+  );
+  // Keys differ in length, so a part may still be too long.
+  return parts.flatMap((part) => split(model, params, new Map(part)));
 }
 
 /** Sends one request for a group of keys, and settles every wish in it. */
-async function ask(
-  model: HostModel,
-  name: string,
-  params: Params,
-  group: Map<string, Wish[]>,
-): Promise<void> {
+async function ask(model: HostModel, params: Params, group: Group): Promise<void> {
   const wishes = [...group.values()].flat();
   const dummy = model.dummy(true);
   const answered = new Set<Wish>();
@@ -128,13 +127,7 @@ async function ask(
   for (const { signal } of wishes)
     signal.addEventListener('abort', () => void (--wanted === 0 && dummy.$cancel()));
 
-  const keys = [...group.values()].map(([wish]) => wish?.record.$pk as Key);
-  const request: ApiRequest = {
-    method: 'GET',
-    url: model.$url() as string,
-    params: { ...params, [name]: keys },
-    headers: {},
-  };
+  const request = requestFor(model, params, group);
   dummy.$dispatch('before-find-many', [request]);
   await dummy.$send(request, ({ data, status }) => void (status === 204 || toolkit.merge(model, data, read)));
 
@@ -156,10 +149,13 @@ function send(model: HostModel, params: Params, all: Wish[]): void {
   const wishes = all.filter(({ signal }) => !signal.aborted);
   const [first] = wishes;
   if (wishes.length === 1 && !first?.isPopulating) return first?.resolve(undefined);
-  const name = model.getProperty('findManyKey') ?? 'ids';
-  if (typeof name !== 'string') throw refusal(model, '$config.findManyKey', 'text', name);
-  for (const group of split(model, name, params, wishes)) {
-    ask(model, name, params, group).catch((error: unknown) =>
+  const byKey: Group = new Map();
+  for (const wish of wishes) {
+    const key = String(wish.record.$pk);
+    if (!byKey.get(key)?.push(wish)) byKey.set(key, [wish]);
+  }
+  for (const group of wishes.length > 0 ? split(model, params, byKey) : []) {
+    ask(model, params, group).catch((error: unknown) =>
       [...group.values()].flat().forEach((wish) => wish.reject(error)),
     );
   }
@@ -223,6 +219,11 @@ async function populate(record: HostRecord, params: Params | undefined): Promise
 /** Loads many records by key in one request. */
 export const FindMany: Mixin<FindManyShape> = /* @__PURE__ */ mixin.adding((builder) => {
   batchFinds(builder);
+  defineFallback(builder, 'encodeKeys', (model, keys: Key[], params: Params) => {
+    const name = model.getProperty('findManyKey') ?? 'ids';
+    if (typeof name !== 'string') throw refusal(model, '$config.findManyKey', 'text', name);
+    return { params: { ...params, [name]: keys } };
+  });
   builder.define('Model.$populate', function (given: unknown, params?: Params) {
     const items: unknown[] = Symbol.iterator in Object(given) ? [...(given as Iterable<unknown>)] : [given];
     const stray = items.findIndex((item) => !isRecord(item));

@@ -2,8 +2,17 @@ export { DefaultPacker, type PackerConfig } from './default-packer.js';
 export { DirtyModel } from './dirty-model.js';
 export { FindMany } from './find-many.js';
 export { Observable } from './observable/index.js';
+export { countOf, linkOf, type Page, type PageAnswer, PagedModel } from './paged-model/index.js';
 export { Polling } from './polling.js';
 export { Preload } from './preload.js';
+export {
+  type Comparison,
+  type Condition,
+  Queries,
+  type Query,
+  queryOperators,
+  type WireQuery,
+} from './queries/index.js';
 export {
   eventStreamSource,
   type PushSource,

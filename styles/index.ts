@@ -1,1 +1,2 @@
 export { AMSApi } from './ams.js';
+export { JsonServerApi } from './json-server.js';

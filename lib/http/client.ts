@@ -5,7 +5,7 @@ import { sendWithAxios } from './axios-transport.js';
 import { type Answer, isJsonBody } from './body.js';
 import { basicAuth, describesContent, mergeHeaders, normalizeHeaders } from './headers.js';
 import { toQuery } from './query.js';
-import { addQuery, originOf, prefixUrl, withoutSecrets } from './url.js';
+import { absoluteUrl, addQuery, originOf, prefixUrl, splitUrl, withoutSecrets } from './url.js';
 
 const DEFAULT_TIMEOUT = 30_000;
 
@@ -32,6 +32,16 @@ export function timeoutOf({ timeout = DEFAULT_TIMEOUT }: HttpOptions): number {
 /** Names a request in an error message. */
 export function describeRequest(options: HttpOptions, { method, url }: ApiRequest): string {
   return `${method} ${withoutSecrets(prefixUrl(options.baseUrl, url))}`;
+}
+
+/** Where a link in the answer from a URL leads: below the API's base URL if it is, else in full. */
+export function resolveLink(options: HttpOptions, link: string, from: string): string {
+  const instanceBase = options.http?.defaults?.baseURL;
+  const target = absoluteUrl(link, absoluteUrl(prefixUrl(instanceBase, from))).split('#', 1)[0] as string;
+  const base = splitUrl(absoluteUrl(prefixUrl(instanceBase, options.baseUrl ?? '/')))[0];
+  const rest = target.slice(base.length);
+  // Two slashes would name a host.
+  return target.startsWith(base) && /^\/(?!\/)/.test(rest) ? rest : target;
 }
 
 /** Sends a request within the timeout. Resolves for every status, and settles even if the transport never does. */
@@ -71,7 +81,7 @@ async function transmit(options: HttpOptions, delivery: Delivery, signal: AbortS
   const contentHeaders = Object.entries(request.headers).filter(([name]) => describesContent(name));
   const ready = {
     method: request.method.toUpperCase(),
-    url: addQuery(url, toQuery({ ...sharedParams, ...request.params }, arrayFormat)),
+    url: addQuery(url, toQuery({ ...notIn(url, sharedParams), ...request.params }, arrayFormat)),
     headers: mergeHeaders(
       { Accept: 'application/json' },
       isJsonBody(request.data) ? { 'Content-Type': 'application/json' } : undefined,
@@ -102,6 +112,13 @@ async function transmit(options: HttpOptions, delivery: Delivery, signal: AbortS
     const message = `${describeRequest(options, request)} failed: ${withoutSecrets(messageOf(cause))}`;
     throw new Failure(message, { resource, cause });
   }
+}
+
+/** The parameters that a URL lacks. A link from the server has echoed those that it was asked with. */
+function notIn(url: string, params: Params | undefined): Params | undefined {
+  if (!params || !url.includes('?')) return params;
+  const names = new Set([...new URLSearchParams(splitUrl(url)[1]).keys()].map((name) => name.split('[')[0]));
+  return Object.fromEntries(Object.entries(params).filter(([name]) => !names.has(name)));
 }
 
 function readNow(option: unknown): unknown {

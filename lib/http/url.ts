@@ -66,10 +66,18 @@ export function fillPlaceholders(template: string, valueOf: (name: string) => un
   return template.replace(PLACEHOLDER, (_, name: string) => toSegment(valueOf(name)));
 }
 
+/** A URL in full, by the rules that browsers follow. Throws if it is none. */
+export function absoluteUrl(
+  url: string,
+  base = (globalThis.location as Location | undefined)?.href ?? NO_PAGE,
+): string {
+  return new URL(url, base).href;
+}
+
 /** The origin that a URL leads to, by the rules that browsers follow; empty if it is no URL. */
 export function originOf(url: string): string {
   try {
-    return new URL(url, (globalThis.location as Location | undefined)?.href ?? NO_PAGE).origin;
+    return new URL(absoluteUrl(url)).origin;
   } catch {
     return '';
   }

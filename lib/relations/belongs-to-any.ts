@@ -28,6 +28,10 @@ export class BelongsToAny extends BelongsTo {
     });
   }
 
+  override targets(): Record<string, Model> {
+    return Object.fromEntries(this.types.map((type) => [type, this.modelOf(type) as Model]));
+  }
+
   jsonBefore(record: ModelRecord): Data {
     return this.typeAlias ? { [this.typeAlias]: this.partsOf(record).type ?? null } : {};
   }

@@ -72,7 +72,7 @@ export class HasMany extends Nested<Collection> {
     return {
       // Without the host's key there is no filter, and the URL would lead to every record.
       $urlFor: (resource) => (owner.$pk === undefined ? null : model.$urlFor(resource)),
-      params: () => ({ [model[RUNTIME].wireName(by)]: owner.$pk }),
+      params: (given) => (owner.$pk === undefined ? given : model.encodeOwnerFilter(given, by, owner.$pk)),
       adopt: (child) => {
         this.adopt(child, owner);
         if (!host.api.merge && (child.$isNew() || child.$resolved)) setKey(child);

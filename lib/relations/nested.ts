@@ -70,7 +70,8 @@ export abstract class Nested<Slot> extends Relation<Slot> {
     const { model, options } = this;
     const fixedUrl = (): string | null => this.urlBelow(owner);
     const $urlFor: Scope['$urlFor'] = (child) => model.$urlFor(child) ?? fixedUrl();
-    const scope = { ...this.scopeOf(owner), $urlFor, fixedUrl, params: () => options.params, ...extra };
+    const params: Scope['params'] = (given) => ({ ...options.params, ...given });
+    const scope = { ...this.scopeOf(owner), $urlFor, fixedUrl, params, ...extra };
     return newRecord(model[RUNTIME], scope, undefined);
   }
 

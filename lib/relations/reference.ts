@@ -38,7 +38,7 @@ export abstract class Reference<Slot> extends Relation<Slot> {
     super.bind();
     const { host } = this;
     const given = this.options.key ?? this.options.keys;
-    this.keyPath = given?.split('.') ?? [host.model.encodeName(this.defaultAlias())];
+    this.keyPath = given?.split('.') ?? [host.model.encodeKeyName(this.name, this.defaultAlias())];
     this.paths = [this.source, this.keyPath];
     this.unbind();
     if (this.keyPath.length > 1) return;

@@ -70,6 +70,10 @@ export abstract class Relation<Slot> implements Link {
     this.paths = [this.source];
   }
 
+  targets(): Record<string, Model> {
+    return { '': this.model };
+  }
+
   /** The model that it points at. */
   protected get model(): Model {
     return (this.found ??= this.host.findModel(this.target, this.name));

@@ -1,4 +1,4 @@
-import { fillPlaceholders, joinUrl, placeholdersOf, prefixUrl, splitUrl } from '../http/url.js';
+import { fillPlaceholders, placeholdersOf, prefixUrl, splitUrl } from '../http/url.js';
 import { wireValue } from '../serializer/decode.js';
 import type { Params } from '../types/http.js';
 import { getOwn } from '../values.js';
@@ -23,7 +23,7 @@ export function declaredUrl(runtime: Runtime, url: string): string {
 export function urlBelow(base: string | null, resource: Resource): string | null {
   if (base === null || !isRecord(resource)) return base;
   const { runtime, pk } = resource[STATE];
-  return pk === undefined ? null : finishUrl(runtime, joinUrl(base, keyPath(runtime, pk)));
+  return pk === undefined ? null : finishUrl(runtime, runtime.model.encodeKeyUrl(base, pk));
 }
 
 /** A key as the end of a URL. Throws, naming the model, for one that cannot be. */

@@ -29,7 +29,7 @@ export function fetchRecord(
   params: Params | undefined,
   discards: Origin['discards'],
 ): Exchange {
-  const query = takePathParams(record, { ...record.$scope.params?.(), ...params });
+  const query = takePathParams(record, record.$scope.params?.({ ...params }) ?? { ...params });
   const { active } = record[STATE];
   const { kin } = active;
   active.kin = undefined;
@@ -73,11 +73,8 @@ export function fetchCollection(
   const state = collection[STATE];
   const replaces = state.replaces || (isAgain && state.resolved);
   if (!isAgain) state.active.pathParams = undefined;
-  const query = takePathParams(collection, {
-    ...collection.$params,
-    ...params,
-    ...collection.$scope.params?.(),
-  });
+  const given = { ...collection.$params, ...params };
+  const query = takePathParams(collection, collection.$scope.params?.(given) ?? given);
   return {
     request: newRequest({ url: requireUrl(collection, collection.$url(), 'fetch'), params: query }),
     hooks: ['fetch-many'],
@@ -144,7 +141,7 @@ export function createRecord(record: ModelRecord): Exchange {
       if (status !== 201 && isPage(response)) return;
       // With a 202, the location is that of a job that will create the record.
       if (headers.location && status !== 202)
-        state.pk = located = keys.fromLocation(headers.location, request.url);
+        state.pk = located = record.$type.decodeKeyUrl(headers.location, request.url);
       state.exists = true;
       Object.assign(state.active, { createdAt: state.runtime.api.timeline.now(), pathParams: place });
     },
@@ -170,7 +167,7 @@ export function updateRecord(record: ModelRecord, paths: readonly string[] | und
   if (record.$destroyed) throw new TypeError(`${runtime.label()}: cannot save a record that was destroyed`);
   const url = requireUrl(record, record.$url(), 'save');
   const { data, accept, end } = render(record, paths ?? 'U');
-  const method = whole && !paths ? 'PUT' : runtime.settings.patchMethod;
+  const method = whole && !paths ? runtime.settings.updateMethod : runtime.settings.patchMethod;
   return { request: newRequest({ method, url, data }), hooks: ['save', 'update'], accept, end };
 }
 

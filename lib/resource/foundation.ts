@@ -39,7 +39,18 @@ export function modelBasics(builder: Builder, runtime: Runtime): void {
     runtime.api.hasStores = true;
   };
 
+  const defineGetter = (path: string, read: Method): void => {
+    const [target = '', name = ''] = path.split('.');
+    if (!Object.hasOwn(runtime.targets, target) || !name.startsWith('$'))
+      runtime.fail(
+        `the getter "${path}" must be named as 'Collection.$total' is. For an attribute, use computed.`,
+      );
+    for (const holder of runtime.targets[target] ?? [])
+      Object.defineProperty(holder, name, { configurable: true, get: read });
+  };
+
   builder
+    .extend('defineGetter', defineGetter as Method)
     .extend('setStore', setStore as Method)
     .extend('wrapRecords', (wrap) => void runtime.wrappers.push(wrap as Runtime['wrappers'][number]))
     .extend('attrComputed', attrComputed as Method, ['computed'])

@@ -3,6 +3,7 @@ import type { Rule } from '../serializer/rules.js';
 import type { Edit } from '../types/toolkit.js';
 import type { Data } from '../values.js';
 import type { Discards, Merge } from './merge.js';
+import type { Model } from './model.js';
 import type { ModelRecord } from './record.js';
 import type { Rendering } from './rendering.js';
 
@@ -31,6 +32,8 @@ export interface Link {
   readonly rule: Rule;
   /** The wire paths that it owns. */
   readonly paths: readonly Path[];
+  /** The models that it points at, by type name. One that has only one has it under `''`. */
+  targets(): Record<string, Model>;
   /** Works out its wire names. Called after each `mix`, which may have changed how names are encoded. */
   bind(): void;
   get(record: ModelRecord): unknown;

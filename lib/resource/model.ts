@@ -1,6 +1,8 @@
+import { joinUrl } from '../http/url.js';
 import { PARTS } from '../kernel/chain.js';
+import type { ApiResponse, FieldErrors, Params } from '../types/http.js';
 import { type Data, isArray, kindOf } from '../values.js';
-import { declaredUrl, modelUrlFor, urlBelow } from './address.js';
+import { declaredUrl, keyPath, modelUrlFor, urlBelow } from './address.js';
 import { newRecord } from './attributes.js';
 import type { Key } from './keys.js';
 import { type List, newList } from './list.js';
@@ -112,6 +114,26 @@ export class ModelMembers extends Function {
 
   unpack(_resource: Resource, raw: unknown): unknown {
     return raw;
+  }
+
+  unpackErrors(_resource: Resource, _response: ApiResponse): FieldErrors {
+    return {};
+  }
+
+  encodeKeyUrl(base: string, key: Key): string {
+    return joinUrl(base, keyPath(this[RUNTIME], key));
+  }
+
+  decodeKeyUrl(location: string, postedTo: string): Key | undefined {
+    return this[RUNTIME].settings.keys.fromLocation(location, postedTo);
+  }
+
+  encodeKeyName(_relation: string, alias: string): string {
+    return this.encodeName(alias);
+  }
+
+  encodeOwnerFilter(params: Params, name: string, key: Key): Params {
+    return { ...params, [this[RUNTIME].wireName(name)]: key };
   }
 
   decodeName(wire: string): string {

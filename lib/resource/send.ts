@@ -3,7 +3,7 @@ import { type Answer, isPage, isSuccess } from '../http/body.js';
 import { deliver, describeRequest } from '../http/client.js';
 import { toQuery } from '../http/query.js';
 import { addQuery } from '../http/url.js';
-import type { ApiRequest, ApiResponse } from '../types/http.js';
+import type { ApiRequest, ApiResponse, FieldErrors } from '../types/http.js';
 import { setStatus } from './changes.js';
 import { dispatch } from './dispatch.js';
 import type { Origin } from './merge.js';
@@ -137,10 +137,12 @@ async function attempt(
 
     const { unreadable, [ASKED]: asked, ...received } = answer;
     active.response = response = received;
+    active.url = asked?.url;
     if (!isSuccess(response.status)) {
       throw new HttpError(`${describeRequest(api.options, request)} answered ${response.status}`, {
         resource,
         response,
+        fieldErrors: fieldErrorsOf(resource, response),
       });
     }
     exchange.acknowledge?.(response);
@@ -175,6 +177,16 @@ async function attempt(
   }
   for (const hook of open) emit(`after-${hook}`, response);
   return response;
+}
+
+/** A fault in reading them must not hide the refusal itself. */
+function fieldErrorsOf(resource: Resource, response: ApiResponse): FieldErrors {
+  try {
+    return resource.$type.unpackErrors(resource, response);
+  } catch (error) {
+    resource[STATE].runtime.api.report(error);
+    return {};
+  }
 }
 
 /** Says which answer could not be read. */

@@ -11,6 +11,7 @@ export interface Settings {
   keys: KeyCodec;
   urlPrefix: string | undefined;
   trailingSlash: boolean;
+  updateMethod: string;
   patchMethod: string;
   arrayFormat: ArrayFormat;
   fieldsParam: string;
@@ -29,6 +30,7 @@ export interface Names {
 export const DEFAULTS: ReadonlyMap<string, unknown> = new Map<string, unknown>([
   ['primaryKey', 'id'],
   ['keySeparator', '/'],
+  ['updateMethod', 'PUT'],
   ['patchMethod', 'PATCH'],
   ['trailingSlash', false],
   ['arrayFormat', 'repeat'],
@@ -63,7 +65,7 @@ const CHECKS: ReadonlyMap<string, Check> = new Map<string, Check>([
     'arrayFormat',
     [(value) => ['repeat', 'brackets', 'comma'].includes(value as string), '"repeat", "brackets" or "comma"'],
   ],
-  ...['name', 'plural', 'style', 'patchMethod', 'fieldsParam', 'versionKey', 'typeKey'].map(
+  ...['name', 'plural', 'style', 'updateMethod', 'patchMethod', 'fieldsParam', 'versionKey', 'typeKey'].map(
     (key): [string, Check] => [key, TEXT],
   ),
   ...['subtypes', 'hasMany', 'hasOne', 'hasMany.hooks', 'hasOne.hooks'].map((key): [string, Check] => [
@@ -93,6 +95,7 @@ export function readSettings(config: ReadonlyMap<string, unknown>): Settings {
     keys: new KeyCodec([read<string | string[]>('primaryKey')].flat(), read('keySeparator')),
     urlPrefix: read('urlPrefix'),
     trailingSlash: read('trailingSlash'),
+    updateMethod: read('updateMethod'),
     patchMethod: read('patchMethod'),
     arrayFormat: read('arrayFormat'),
     fieldsParam: read('fieldsParam'),

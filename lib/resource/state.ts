@@ -27,8 +27,8 @@ export interface Scope {
   readonly owner?: ModelRecord;
   /** A relation's hooks. */
   readonly hooks?: Hooks | undefined;
-  /** The parameters that a relation puts in every fetch. */
-  params?: (() => Params | undefined) | undefined;
+  /** A fetch's parameters, with those that the relation puts in. */
+  params?: ((given: Params) => Params) | undefined;
   /** Whether its records are part of their host's data, and so are never shared. */
   readonly embeds?: boolean;
   /** Ties a record that is made in a relation, or joins it, to the host. */
@@ -47,6 +47,8 @@ export class Activity {
   /** The request that `status` is about, until it ends. */
   call: object | undefined;
   response: ApiResponse | undefined;
+  /** The final URL that `response` came from. */
+  url: string | undefined;
   error: unknown;
   metadata: unknown;
   /** Values for the `:name` segments of the model's URL, taken from a fetch's parameters. */

@@ -51,6 +51,11 @@ export class Writer {
     return this.writeKeys(this.plan.root, unwrapped(this.record), was, only, defaults);
   }
 
+  /** Writes one value, apart from any record. */
+  writeValue(field: Field, name: string, value: unknown): unknown {
+    return this.write(field, name, value, undefined);
+  }
+
   /** Whether a value would be written as `was`: then it is no edit, even if a lossy encoder hides a difference. */
   writesAs(field: Field, value: unknown, was: unknown): boolean {
     try {

@@ -39,6 +39,8 @@ export interface Builder<S extends Shape = Blank<Undeclared>> {
     target: Target,
     methods: Record<string, Method<Receiver<S, Target>> | null>,
   ): this;
+  /** Adds a read-only member, such as `'Collection.$total'`. */
+  defineGetter<Path extends string>(path: Path, read: (this: Receiver<S, Path>) => unknown): this;
   /** Adds a hook. */
   on<Name extends HookName<S>>(name: Name, hook: HookOf<S, Name, Rec<S>>): this;
   /** Puts middleware around every action, at a named stage. */

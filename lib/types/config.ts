@@ -20,6 +20,8 @@ export interface Config {
   urlPrefix?: string;
   /** The name of the API style in use. */
   style?: string;
+  /** The method that saves a whole record: `'PUT'` by default. */
+  updateMethod?: string;
   /** The method of a partial update: `'PATCH'` by default. */
   patchMethod?: string;
   /** Whether URLs end with a slash. */

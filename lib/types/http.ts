@@ -41,6 +41,9 @@ export interface ApiResponse<T = unknown> {
   data: T;
 }
 
+/** A server's messages by attribute path, such as `brand` or `parts.0.name`. Those about no one field are under `''`. */
+export type FieldErrors = Record<string, string[]>;
+
 /** A request that is ready to go. */
 export interface TransportRequest {
   method: string;

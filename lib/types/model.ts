@@ -1,5 +1,6 @@
 import type { Compose } from './compose.js';
 import type { Config } from './config.js';
+import type { ApiResponse, FieldErrors, Params } from './http.js';
 import type { AnyResource, ScopeApi } from './resources.js';
 import type { Dummy, Input, Key, List, Mixin, Rec, Shape } from './shape.js';
 
@@ -24,6 +25,16 @@ export interface AnyModel {
   pack(resource: AnyResource, raw: unknown): unknown;
   /** Finds the wire data in an answer's body. By default it is the body. */
   unpack(resource: AnyResource, body: unknown): unknown;
+  /** Finds the messages about fields in a refusal, by attribute path. By default there are none. */
+  unpackErrors(resource: AnyResource, response: ApiResponse): FieldErrors;
+  /** The URL of the record with a key, in the collection at `base`. By default the key is one more segment. */
+  encodeKeyUrl(base: string, key: Key): string;
+  /** The key in the `Location` of a record that was posted to a URL, if it has one. */
+  decodeKeyUrl(location: string, postedTo: string): Key | undefined;
+  /** The wire key of a reference, which reads as the attribute `alias`: by default `encodeName` of that. */
+  encodeKeyName(relation: string, alias: string): string;
+  /** Adds to a fetch's parameters that the attribute `name` must be a host's key, for a `hasMany` with `by`. */
+  encodeOwnerFilter(params: Params, name: string, key: Key): Params;
   /** The attribute name for a wire key. Results are cached, so it must be pure. */
   decodeName(wire: string): string;
   /** The wire key for an attribute name. Results are cached, so it must be pure. */

@@ -29,6 +29,33 @@ export interface Edit {
   restore(): void;
 }
 
+/** A relation, as a style needs to know it. Wire paths are dotted. */
+export interface Relation {
+  readonly name: string;
+  readonly kind: 'belongsTo' | 'belongsToMany' | 'hasMany' | 'hasOne' | 'nests';
+  /** The models that it points at, by type name. One that has only one has it under `''`. */
+  readonly models: Readonly<Record<string, HostModel>>;
+  /** Where its inline data is. */
+  readonly source: string;
+  /** Where a reference's key is, and the type of one with several models. */
+  readonly key: string | undefined;
+  readonly type: string | undefined;
+}
+
+/** An attribute path, as a query needs to know it. */
+export interface WireField {
+  readonly path: string;
+  /** The keys that lead to it on the wire. A reference ends in its key. */
+  readonly wire: readonly string[];
+  /** The relations on the way, and the one that it ends in. */
+  readonly through: readonly Relation[];
+  readonly relation: Relation | undefined;
+  /** Whether it is its model's primary key, or a part of that. */
+  readonly isKey: boolean;
+  /** One of its values as it is written. A record is its key, and a date with no encoder its ISO text. */
+  encode(value: unknown): unknown;
+}
+
 /** What a record is stored under. `6` and `'6'` have one id. */
 export type StoreId = string | number;
 

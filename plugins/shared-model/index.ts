@@ -9,6 +9,7 @@ import {
   toolkit,
 } from '../../lib/index.js';
 import { DirtyModel, type DirtyShape } from '../dirty-model.js';
+import type { Query } from '../queries/index.js';
 import { refusal } from '../support/checks.js';
 import type { PathIn } from '../support/types.js';
 import { Cache, cacheOf, isLoaded } from './cache.js';
@@ -35,6 +36,9 @@ export interface LiveOptions<M> {
   where?: ((record: RecordOf<M>) => unknown) | Values<M> | undefined;
   /** Names, with `-` for descending; a function of two records that compares them; or one of one that gives a key. */
   sort?: SortName<M> | readonly SortName<M>[] | ((a: RecordOf<M>, b: RecordOf<M>) => unknown) | undefined;
+  /** The part of those records that it shows. */
+  limit?: number | undefined;
+  offset?: number | undefined;
 }
 
 /** The options of `$feed`. */
@@ -55,7 +59,7 @@ export interface SharedMembers {
   /** Every loaded record, as one array that stays current. Nothing is sent. */
   $all(): ListOf<this>;
   /** The loaded records that pass a test, in order, as an array that stays current. Nothing is sent. */
-  $live(options?: LiveOptions<this>): ListOf<this>;
+  $live(options?: LiveOptions<this> | Pick<Query<this>, 'toJSON' | '$search'>): ListOf<this>;
 }
 
 /** What `SharedModel` adds to a model. */
@@ -65,6 +69,8 @@ export interface SharedShape {
   config: DirtyShape['config'] & {
     /** For how many milliseconds `$find` takes a loaded record as fresh. By default for ever. */
     maxAge?: number;
+    /** Whether a live list puts missing values before all others, as the server does. By default they come last. */
+    nullsFirst?: boolean;
     /** How many records are kept even if nothing refers to them: 10,000 by default. */
     cacheSize?: number;
   };

@@ -1,7 +1,8 @@
 import { toolkit } from '../../lib/index.js';
 import { MUTATORS } from '../support/arrays.js';
-import { isRecord, labelOf, refusal } from '../support/checks.js';
-import { valueAt } from '../support/paths.js';
+import { labelOf, refusal } from '../support/checks.js';
+import { LOCAL } from '../support/local-query.js';
+import { rankAt, rankerOf } from '../support/ranks.js';
 import { type Ordering, orderingOf } from './ordering.js';
 
 type Id = toolkit.StoreId;
@@ -20,26 +21,39 @@ const BULK = 32;
 /** The records of a model that pass a test, in order. One change costs a binary search and a splice. */
 export class LiveList {
   readonly records: toolkit.HostList;
-  /** In step with `records`. */
+  /** All the records that pass. */
   private order: Entry[] = [];
   private readonly entries = new Map<Id, Entry>();
   private readonly matches: (record: HostRecord) => unknown;
   private readonly ordering: Ordering;
+  /** The part of `order` that it shows, if not all. */
+  private readonly window: [start: number, end: number] | undefined;
   private arrivals = 0;
   /** The first thing that the program's functions have thrown in one update. */
   private failure: { error: unknown } | undefined;
 
   constructor(
     private readonly model: toolkit.HostModel,
-    options: unknown,
+    given: unknown,
     records: Map<Id, HostRecord>,
   ) {
+    const options = (given as { [LOCAL]?: () => unknown } | null)?.[LOCAL]?.() ?? given;
     if (!toolkit.isPlain(options)) throw refusal(model, '$live', '{ where, sort }', options);
-    const { where, sort, ...rest } = options;
+    const { where, sort, limit = Infinity, offset = 0, ...rest } = options;
+    for (const count of [limit, offset])
+      if (typeof count !== 'number' || !(count >= 0))
+        throw refusal(model, '$live', 'a limit and an offset of 0 or more', count);
     const [stray] = Object.keys(rest);
-    if (stray) throw new TypeError(`${labelOf(model)}: $live takes "where" and "sort", and got "${stray}"`);
+    if (stray)
+      throw new TypeError(
+        `${labelOf(model)}: $live takes "where", "sort", "limit" and "offset", and got "${stray}"`,
+      );
     this.matches = testOf(model, where);
     this.ordering = orderingOf(model, sort);
+    this.window =
+      limit === Infinity && offset === 0
+        ? undefined
+        : [offset as number, (offset as number) + (limit as number)];
     this.records = this.newList();
     this.apply(records);
     if (this.failure) throw this.failure.error;
@@ -62,13 +76,22 @@ export class LiveList {
       else this.entries.delete(id);
       if (old ?? fresh) moves.push([old, fresh]);
     }
-    if (moves.length < BULK) return moves.filter(([old, fresh]) => this.move(old, fresh)).length > 0;
+    if (moves.length < BULK) {
+      const isMoved = moves.filter(([old, fresh]) => this.move(old, fresh)).length > 0;
+      return isMoved && (!this.window || this.show());
+    }
 
     const leaving = new Set(moves.map(([old]) => old));
     const entering = moves.flatMap(([, fresh]) => fresh ?? []).sort(this.compare);
     // The engine's sort finds the two runs, and only merges them.
     this.order = [...this.order.filter((entry) => !leaving.has(entry)), ...entering].sort(this.compare);
-    const { order, records } = this;
+    return this.show();
+  }
+
+  /** Brings the array in step with the order. Says whether that has changed it. */
+  private show(): boolean {
+    const { records, window } = this;
+    const order = window ? this.order.slice(...window) : this.order;
     if (order.length === records.length && order.every(({ record }, index) => record === records[index]))
       return false;
     order.forEach(({ record }, index) => (records[index] = record));
@@ -96,7 +119,7 @@ export class LiveList {
 
     if (fresh && to === from) {
       order[from] = fresh;
-      records[from] = fresh.record;
+      if (!this.window) records[from] = fresh.record;
       return fresh.record !== old?.record;
     }
     if (old) this.splice(from, 1);
@@ -106,8 +129,9 @@ export class LiveList {
 
   private splice(start: number, count: number, ...entries: Entry[]): void {
     const { records } = this;
-    const prototype = Object.getPrototypeOf(records) as object;
     this.order.splice(start, count, ...entries);
+    if (this.window) return;
+    const prototype = Object.getPrototypeOf(records) as object;
     // Engines move a plain array's items as one block, but those of any other array one by one.
     Object.setPrototypeOf(records, Array.prototype);
     Array.prototype.splice.call(records, start, count, ...entries.map(({ record }) => record));
@@ -147,7 +171,8 @@ export class LiveList {
     }
     const includes = (item: unknown): boolean => {
       const id = toolkit.isResource(item) ? toolkit.standingOf(item).id : undefined;
-      return id !== undefined && this.entries.get(id)?.record === item;
+      if (id === undefined || this.entries.get(id)?.record !== item) return false;
+      return !this.window || Array.prototype.includes.call(list, item);
     };
     return Object.defineProperty(list, 'includes', { value: includes, configurable: true });
   }
@@ -159,17 +184,8 @@ function testOf(model: toolkit.HostModel, where: unknown = {}): (record: HostRec
   // As in a request's parameters, `undefined` asks for nothing.
   const given = Object.entries(toolkit.copy(where)).filter(([, value]) => value !== undefined);
   const tests = given.map(([path, value]) => {
-    const keys = path.split('.');
-    const isKey =
-      model.getMeta(path)?.keyOf !== undefined || model.encodeName(path) === model.getProperty('primaryKey');
-    return (record: HostRecord): boolean => isSame(valueAt(record, keys), value, isKey);
+    const [held, wanted] = [rankerOf(model, path), rankAt(model, path)(value)];
+    return (record: HostRecord): boolean => toolkit.equal(held(record), wanted);
   });
   return (record) => tests.every((test) => test(record));
-}
-
-/** Whether a value is the wanted one. Keys are compared as everywhere: `6` is `'6'`, and stands for its record. */
-function isSame(held: unknown, wanted: unknown, isKey: boolean): boolean {
-  if (isRecord(held)) return isRecord(wanted) ? held.$key === wanted.$key : isSame(held.$pk, wanted, true);
-  if (!isKey || held === undefined || held === null || wanted === null) return toolkit.equal(held, wanted);
-  return toolkit.equal([held].flat().map(String), [wanted].flat().map(String));
 }

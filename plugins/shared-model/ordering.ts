@@ -1,6 +1,6 @@
 import { type AnyModel, toolkit } from '../../lib/index.js';
 import { refusal } from '../support/checks.js';
-import { valueAt } from '../support/paths.js';
+import { compareRanks, rankerOf, rankOf } from '../support/ranks.js';
 
 type HostRecord = toolkit.HostRecord;
 
@@ -23,10 +23,11 @@ export function orderingOf(model: AnyModel, sort: unknown): Ordering {
   const names = [sort ?? []].flat();
   if (!names.every((name) => typeof name === 'string'))
     throw refusal(model, '"sort"', "a function, or names such as '-year'", sort);
-  const paths = names.map((name) => name.replace(/^-/, '').split('.'));
+  const ranks = names.map((name) => rankerOf(model, name.replace(/^-/, '')));
+  const missing = model.getProperty('nullsFirst') ? -Infinity : undefined;
   const signs = names.map((name) => (name.startsWith('-') ? -1 : 1));
   return {
-    keyOf: (record) => paths.map((path) => rankOf(valueAt(record, path))),
+    keyOf: (record) => ranks.map((rank) => rank(record) ?? missing),
     compare(a, b) {
       for (let index = 0; index < signs.length; index++) {
         const order = compareRanks((a as unknown[])[index], (b as unknown[])[index]);
@@ -35,19 +36,6 @@ export function orderingOf(model: AnyModel, sort: unknown): Ordering {
       return 0;
     },
   };
-}
-
-/** A value as it is compared: a date by its time, and all that is missing as `undefined`. */
-function rankOf(value: unknown): unknown {
-  const rank = value instanceof Date ? value.getTime() : (value ?? undefined);
-  return Number.isNaN(rank) ? undefined : rank;
-}
-
-/** What is missing comes last, and text after numbers, so that any two values have an order. */
-function compareRanks(a: unknown, b: unknown): number {
-  if (a === undefined || b === undefined) return Number(a === undefined) - Number(b === undefined);
-  const byKind = Number(typeof a === 'string') - Number(typeof b === 'string');
-  return byKind || ((a as number) < (b as number) ? -1 : Number((a as number) > (b as number)));
 }
 
 /** A stand-in that answers each read as it did the first time, so that a comparison never changes its mind. */

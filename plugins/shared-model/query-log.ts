@@ -12,6 +12,8 @@ export interface Question {
 export interface Query<Row> extends Question {
   rows: (Key | Row)[];
   metadata?: Record<string, unknown> | undefined;
+  /** What `PagedModel` has read of it. */
+  page?: unknown;
 }
 
 /** A list that the API has fetched. It keeps no record alive, and `isLost` if some have no key to be found by. */

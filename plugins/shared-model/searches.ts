@@ -9,6 +9,8 @@ interface Fetches {
   hasAsked: boolean;
   /** The own parameters of each fetch whose rows it shows. */
   pages: Params[];
+  /** Its latest entry in the log. */
+  last?: AskedQuery;
 }
 
 const newFetches = (): Fetches => ({ hasAsked: false, pages: [] });
@@ -37,7 +39,8 @@ function questionOf(collection: HostCollection, page: Params): Question | undefi
 function note(collection: HostCollection, question: Question, page: Params, rows: unknown[]): void {
   const model = collection.$type;
   const cache = cacheOf(model);
-  const { pages } = toolkit.stateOf(collection, newFetches);
+  const fetches = toolkit.stateOf(collection, newFetches);
+  const { pages } = fetches;
   if (!pages.some((other) => toolkit.equal(other, page))) pages.push(page);
 
   let members: Map<string, toolkit.HostRecord> | undefined;
@@ -54,7 +57,7 @@ function note(collection: HostCollection, question: Question, page: Params, rows
       if (record) entries.push(new WeakRef(record));
     }
   }
-  cache.queries.add({ ...question, rows: entries, metadata: collection.$metadata });
+  cache.queries.add((fetches.last = { ...question, rows: entries, metadata: collection.$metadata }));
 }
 
 /** Fills a collection with the hydrated answer to its question, if there is one and all its records are there. */
@@ -79,12 +82,17 @@ function serve(collection: HostCollection, question: Question, page: Params): bo
   void collection.$action(() => {
     toolkit.merge(model, rows, read, { old: true, partial: !query.whole });
     note(collection, question, page, rows);
+    if (query.page) collection.$dispatch('page-restored', [query.page]).$dispatch('page-read', [query.page]);
   });
   return true;
 }
 
 /** Notes what collections fetch, and answers their first fetch from a server render that has made it already. */
 export function logSearches(builder: Builder): void {
+  builder.on('page-read', function (page: unknown) {
+    const { last } = toolkit.stateOf(this, newFetches);
+    if (last) last.page = page;
+  });
   builder.define('Collection', {
     $fetch(own?: Params) {
       const cache = cacheOf(this.$type);

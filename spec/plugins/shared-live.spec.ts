@@ -147,7 +147,9 @@ describe('SharedModel: live lists', () => {
     expect(() => Bike.$all().sort()).to.throw(
       'Bike: a live list keeps itself current. Call sort on a copy: [...list]',
     );
-    expect(() => Bike.$live({ brand: 'Trek' })).to.throw('$live takes "where" and "sort", and got "brand"');
+    expect(() => Bike.$live({ brand: 'Trek' })).to.throw(
+      '$live takes "where", "sort", "limit" and "offset", and got "brand"',
+    );
     expect(() => Bike.$live(() => true)).to.throw('$live takes { where, sort }, and got a function');
     expect(() => Bike.$live({ where: 'Trek' })).to.throw('"where" takes a function, or values by attribute');
     expect(() => Bike.$live({ sort: { year: 1 } })).to.throw(

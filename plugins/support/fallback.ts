@@ -1,0 +1,13 @@
+import type { Builder, toolkit } from '../../lib/index.js';
+
+/** Gives a model a method that its style may have given already, or may override later. */
+export function defineFallback<Args extends unknown[]>(
+  builder: Builder,
+  name: string,
+  method: (model: toolkit.HostModel, ...args: Args) => unknown,
+): void {
+  if (name in builder.$type) return;
+  builder.define(`Model.${name}`, function (...args) {
+    return method(this, ...(args as Args));
+  });
+}

@@ -1,0 +1,68 @@
+import type { AnyModel, Params, toolkit } from '../../lib/index.js';
+import type { Comparison, Condition } from '../../plugins/index.js';
+
+export type WireCondition = Condition<toolkit.WireField>;
+export type WireComparison = Comparison<toolkit.WireField>;
+
+/** Throws for what a model's dialect cannot say. Leaving it out would bring other records than were asked for. */
+export function cannotSay(model: AnyModel, what: string): never {
+  const { name } = model as AnyModel & { name: string };
+  throw new TypeError(`${name}: the ${model.getProperty('style')} style cannot say ${what} in a query`);
+}
+
+/** Several values for one attribute, if that is all that an `or` says. */
+function asList(conditions: readonly WireCondition[]): WireComparison | undefined {
+  const tests = conditions.filter((test): test is WireComparison => /^(eq|in)$/.test(test.op));
+  const [first] = tests;
+  const isList =
+    tests.length === conditions.length &&
+    tests.every(({ field, value }) => field.path === first?.field.path && value !== null);
+  return first && isList
+    ? { op: 'in', field: first.field, value: tests.flatMap(({ value }) => value) }
+    : undefined;
+}
+
+/** A condition as tests that must all hold, for a dialect that has no `or` and no `not`. */
+export function testsOf(model: AnyModel, where: WireCondition | undefined): WireComparison[] {
+  if (!where?.of) return where ? [where] : [];
+  if (where.op === 'and') return where.of.flatMap((inner) => testsOf(model, inner));
+  return [(where.op === 'or' ? asList(where.of) : undefined) ?? cannotSay(model, `"${where.op}"`)];
+}
+
+/** Pairs as parameters. Of two different values for one name, a server would take the last or either. */
+export function distinctParams(model: AnyModel, pairs: [name: string, value: unknown][]): Params {
+  const params = new Map<string, unknown>();
+  for (const [name, value] of pairs) {
+    if (params.has(name) && String(params.get(name)) !== String(value))
+      cannotSay(model, `two conditions as "${name}"`);
+    params.set(name, value);
+  }
+  return Object.fromEntries(params);
+}
+
+/** A field's name on the wire, for a dialect that cannot reach through relations. */
+export function ownNameOf(
+  model: AnyModel,
+  { wire, through, path }: toolkit.WireField,
+  separator = '.',
+): string {
+  return through.length > 0 ? cannotSay(model, `"${path}", which is another model's,`) : wire.join(separator);
+}
+
+/** The wire names of the relations that an included path leads along. */
+export function stepsOf({ through, relation }: toolkit.WireField): string[] {
+  return [...through, ...(relation ? [relation] : [])].map(({ source }) => source);
+}
+
+/** The number of the page that starts at an offset, for a dialect that has only pages. */
+export function pageAt(model: AnyModel, offset: number, limit: number | undefined): number | undefined {
+  if (offset === 0) return undefined;
+  return limit && offset % limit === 0
+    ? offset / limit + 1
+    : cannotSay(model, 'an offset that is no multiple of the limit');
+}
+
+/** Text as a regular expression that matches just that text. */
+export function escapePattern(text: string): string {
+  return text.replace(/[$()*+.?[\\\]^{|}]/g, '\\$&');
+}
