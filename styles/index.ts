@@ -1,2 +1,3 @@
 export { AMSApi } from './ams.js';
+export { EveApi } from './eve.js';
 export { JsonServerApi } from './json-server.js';

@@ -120,6 +120,10 @@ export class ModelMembers extends Function {
     return {};
   }
 
+  encodeDate(date: Date): unknown {
+    return date.toISOString();
+  }
+
   encodeKeyUrl(base: string, key: Key): string {
     return joinUrl(base, keyPath(this[RUNTIME], key));
   }

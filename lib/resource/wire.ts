@@ -42,14 +42,14 @@ export function wireFieldOf(start: Runtime, path: string): WireField {
     [runtime, names] = [runtimeBehind(relation), names.slice(1)];
     relation = describeRelation(runtime, names[0] as string);
   }
-  const { plan, settings } = runtime;
+  const { plan, settings, model } = runtime;
   const own = relation ? (relation.key ?? relation.source).split('.') : plan.wirePath(names);
   const encode = (value: unknown): unknown => {
     if (isRecord(value) && value.$pk === undefined)
       throw new TypeError(`${start.label()}: "${path}" is compared with a record that has no key yet`);
     if (relation || isRecord(value)) return isRecord(value) ? value.$pk : value;
-    const written = new Writer(plan, {}, 'U').writeValue(plan.fieldAt(names), path, value);
-    return written instanceof Date ? written.toJSON() : written;
+    const written = new Writer(plan, { $type: model }, 'U').writeValue(plan.fieldAt(names), path, value);
+    return written instanceof Date ? model.encodeDate(written) : written;
   };
   const wire = [...through.flatMap(({ source }) => source.split('.')), ...own];
   const isKey = !relation && own.length === 1 && settings.keys.wires.includes(own[0] as string);

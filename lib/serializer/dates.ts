@@ -108,7 +108,9 @@ export function writeDay(value: unknown): unknown {
 export const SERIALIZERS = {
   date: {
     decode: (value: unknown): unknown => (value === '' ? null : toInstant(value)),
-    encode: (value: unknown): unknown => (value === '' ? null : toInstant(value).toISOString()),
+    encode(this: { $type: { encodeDate(date: Date): unknown } }, value: unknown): unknown {
+      return value === '' ? null : this.$type.encodeDate(toInstant(value));
+    },
   },
   day: { decode: (value: unknown): unknown => (value === '' ? null : toDay(value)), encode: writeDay },
 };

@@ -27,6 +27,8 @@ export interface AnyModel {
   unpack(resource: AnyResource, body: unknown): unknown;
   /** Finds the messages about fields in a refusal, by attribute path. By default there are none. */
   unpackErrors(resource: AnyResource, response: ApiResponse): FieldErrors;
+  /** An instant as `serialize: 'date'` writes it: by default in ISO form. */
+  encodeDate(date: Date): unknown;
   /** The URL of the record with a key, in the collection at `base`. By default the key is one more segment. */
   encodeKeyUrl(base: string, key: Key): string;
   /** The key in the `Location` of a record that was posted to a URL, if it has one. */

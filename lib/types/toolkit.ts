@@ -52,7 +52,7 @@ export interface WireField {
   readonly relation: Relation | undefined;
   /** Whether it is its model's primary key, or a part of that. */
   readonly isKey: boolean;
-  /** One of its values as it is written. A record is its key, and a date with no encoder its ISO text. */
+  /** One of its values as it is written. A record is its key, and a date with no encoder what `encodeDate` gives. */
   encode(value: unknown): unknown;
 }
 

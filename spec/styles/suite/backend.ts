@@ -44,6 +44,8 @@ export interface Backend {
   lacks: readonly Feature[];
   /** Texts that the dialect cannot say as a value, or in a list of values. */
   refuses?: RegExp;
+  /** The relations of a bike that it can include, if not all. */
+  includes?: readonly string[];
   /** Whether the server orders text by a language's rules, and so not as a live list does. */
   collates?: boolean;
   /** The path of each table, if it is not `/bikes` and so on. */

@@ -60,6 +60,7 @@ function lacksInManual(name: string): string[] {
 export function describeStyle(backend: Backend): void {
   describe(`the shop on ${backend.name}`, function () {
     this.timeout(120_000);
+    const { includes = ['user', 'parts'] } = backend;
     let server: Awaited<ReturnType<Backend['start']>>;
     /** A fresh client for each spec, and one that has loaded everything. */
     let shop: Shop, known: Shop, Bike;
@@ -157,12 +158,18 @@ export function describeStyle(backend: Backend): void {
 
     itHas(
       'include',
-      (query) => query.include('user', 'parts'),
+      (query) => query.include(...includes),
       async (query) => {
         const [listed] = await query.where({ brand: 'trek' }).$search();
-        const found = await fresh().Bike.$query().include('user', 'parts').$find(listed.$pk);
+        const found = await fresh()
+          .Bike.$query()
+          .include(...includes)
+          .$find(listed.$pk);
         for (const { user, parts } of [listed, found])
-          expect([user.name, pluck(parts, 'name').sort()]).to.eql(['Bob', ['seat 1', 'wheel 1']]);
+          expect([user.name, pluck(parts, 'name').sort()]).to.eql([
+            'Bob',
+            includes.includes('parts') ? ['seat 1', 'wheel 1'] : [],
+          ]);
         expect(shop.requests).to.have.length(1);
       },
     );
