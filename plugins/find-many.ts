@@ -13,6 +13,7 @@ import {
   type RecordOf,
   toolkit,
 } from '../lib/index.js';
+import type { PageDialect } from './paged-model/page.js';
 import { amountOf, isRecord, labelOf, refusal } from './support/checks.js';
 import { defineFallback } from './support/fallback.js';
 import { signatureOf } from './support/signature.js';
@@ -24,6 +25,8 @@ type HostRecord = toolkit.HostRecord;
 export interface FindManyMembers {
   /** The request for the records with some keys, which a style says. Its URL is the model's by default. */
   encodeKeys(keys: readonly Key[], params: Params): { url?: string; params: Params };
+  /** Whether a key can be one of a list, if a style has such a limit. A record with another asks on its own. */
+  canListKey?(key: Key): boolean;
   /** Loads those of the records that are unresolved, in as few requests as their keys fit in. */
   $populate(records: Iterable<RecordOf<this>>, params?: Params): Pending<ListOf<this>>;
 }
@@ -67,6 +70,11 @@ class LeftOut extends HttpError {}
 
 const newPopulating = (): { count: number } => ({ count: 0 });
 
+/** Whether a record's key is one that its style cannot write in a list. */
+function isUnlistable({ $type: model, $pk: key }: HostRecord): boolean {
+  return (model as HostModel & FindManyMembers).canListKey?.(key as Key) === false;
+}
+
 /** Whether a record is at its key below its model's URL, where a list of keys can find it too. */
 export function canBatch(record: HostRecord): boolean {
   const { $type: model, $pk: key } = record;
@@ -74,6 +82,7 @@ export function canBatch(record: HostRecord): boolean {
     '$populate' in model &&
     key !== undefined &&
     !Array.isArray(key) &&
+    !isUnlistable(record) &&
     model.$url()?.includes('/:') === false &&
     record.$url() === model.$urlFor(record)
   );
@@ -110,12 +119,14 @@ async function ask(model: HostModel, params: Params, group: Group): Promise<void
   const wishes = [...group.values()].flat();
   const dummy = model.dummy(true);
   const answered = new Set<Wish>();
+  let count = 0;
   const read = (body: unknown): void => {
     const rows = model.unpack(dummy, body);
     if (!Array.isArray(rows) || !rows.every(toolkit.isPlain))
       throw new DecodeError(
         `expected an array of ${labelOf(model)} records, and got ${toolkit.kindOf(rows)}`,
       );
+    count = rows.length;
     for (const row of rows) {
       for (const wish of group.get(String(model.inferKey(row))) ?? []) {
         if (!wish.signal.aborted) toolkit.decodeRow(wish.record, row);
@@ -132,7 +143,15 @@ async function ask(model: HostModel, params: Params, group: Group): Promise<void
   await dummy.$send(request, ({ data, status }) => void (status === 204 || toolkit.merge(model, data, read)));
 
   const response = dummy.$response as ApiResponse;
-  for (const wish of wishes) {
+  const rest = wishes.filter((wish) => !answered.has(wish));
+  const query = new URLSearchParams(toolkit.queryStringOf(model, request.params));
+  // The rest may be on the next page. Each round has fewer keys, so this ends.
+  const isCut =
+    rest.length > 0 &&
+    answered.size > 0 &&
+    (model as Partial<PageDialect>).unpackPage?.({ collection: dummy, response, query, count }).next;
+  if (isCut) send(model, params, rest);
+  for (const wish of isCut ? answered : wishes) {
     const { record } = wish;
     // A server may cut its answer short, so a record that was there before is not given up for that.
     if (answered.has(wish) || record.$resolved) wish.resolve(answered.has(wish) ? response : undefined);
@@ -212,7 +231,8 @@ async function populate(record: HostRecord, params: Params | undefined): Promise
         .then(() => undefined),
     );
   } catch (error) {
-    if (!(error instanceof LeftOut)) throw error;
+    const isGone = error instanceof HttpError && error.status === 404 && isUnlistable(record);
+    if (!(error instanceof LeftOut || isGone)) throw error;
   }
 }
 

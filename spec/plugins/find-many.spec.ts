@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { FindMany, SharedModel } from 'restmix/plugins';
+import { FindMany, PagedModel, SharedModel } from 'restmix/plugins';
 import { AMSApi } from 'restmix/styles';
 import { api, failureOf, pluck, server, useApi } from '../support/setup.js';
 
@@ -17,6 +17,25 @@ describe('FindMany', () => {
     );
 
   describe('$populate', () => {
+    it('asks again for the keys that a paged answer had no room for', async () => {
+      const Bike = model({}, PagedModel);
+      server.on('GET /bikes', ({ query, answer }) => {
+        const rows = query.getAll('ids').flatMap((id) => (id === '2' ? [] : { id }));
+        answer(rows.slice(0, 2), 200, rows.length > 2 ? { link: '</bikes?page=2>; rel="next"' } : {});
+      });
+      const bikes = await Bike.$populate([1, 2, 3, 4].map((id) => Bike.$new(id)));
+      expect([pluck(bikes, '$resolved'), bikes[1].$error.status]).to.eql([[true, false, true, true], 404]);
+      expect(server.lines).to.eql(['GET /bikes?ids=1&ids=2&ids=3&ids=4', 'GET /bikes?ids=2&ids=4']);
+    });
+
+    it('fetches a key that cannot be listed on its own, and settles it if it is gone', async () => {
+      const Bike = model({}, { 'Model.canListKey': (key) => typeof key === 'number' });
+      answerIds().on('GET /bikes/a', { id: 'a' });
+      const bikes = await Bike.$populate([1, 'a', 'b', 2].map((id) => Bike.$new(id)));
+      expect([pluck(bikes, '$resolved'), bikes[2].$error.status]).to.eql([[true, true, false, true], 404]);
+      expect(server.lines).to.have.members(['GET /bikes?ids=1&ids=2', 'GET /bikes/a', 'GET /bikes/b']);
+    });
+
     it('loads the unresolved records in one request, keeping their edits', async () => {
       const Bike = model();
       answerIds();
