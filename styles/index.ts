@@ -1,3 +1,4 @@
 export { AMSApi } from './ams.js';
 export { EveApi } from './eve.js';
 export { JsonServerApi } from './json-server.js';
+export { DjangoApi, type DjangoConfig } from './django.js';
