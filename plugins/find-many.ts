@@ -104,13 +104,14 @@ function split(model: HostModel, params: Params, group: Group): Group[] {
   const length = url.length + 1 + toolkit.queryStringOf(model, query).replaceAll("'", '%27').length;
   const byLength = length / amountOf(model, 'maxUrlLength', MAX_URL_LENGTH);
   const limit = Math.floor(amountOf(model, 'findManyLimit', Infinity));
-  const size = Math.max(1, Math.min(limit, Math.floor(group.size / byLength)));
+  // Even parts, with room for some to have longer keys than the rest.
+  const fitting = byLength <= 1 ? group.size : Math.ceil(group.size / Math.ceil(byLength * 1.1));
+  const size = Math.max(1, Math.min(limit, fitting));
   if (size >= group.size) return [group];
   const entries = [...group];
   const parts = Array.from({ length: Math.ceil(group.size / size) }, (_, at) =>
     entries.slice(at * size, (at + 1) * size),
   );
-  // Keys differ in length, so a part may still be too long.
   return parts.flatMap((part) => split(model, params, new Map(part)));
 }
 
