@@ -6,6 +6,8 @@ export interface Comparison<Field = string> {
   readonly op: (typeof COMPARISONS)[number] | (string & {});
   readonly field: Field;
   readonly value: unknown;
+  /** In what a style gets: set if the value was given as a date, which its wire form no longer shows. */
+  readonly isDate?: true;
   readonly of?: undefined;
 }
 

@@ -46,7 +46,13 @@ function onWire(model: toolkit.HostModel, condition: Condition): Condition<toolk
     throw new TypeError(
       `${labelOf(model)}: "${field.path}" is not written as one plain value, so a query cannot compare it`,
     );
-  return { op: (typeof added === 'object' && added.wire) || op, field, value: written };
+  const isDate = [value].flat().some((item) => item instanceof Date);
+  return {
+    op: (typeof added === 'object' && added.wire) || op,
+    field,
+    value: written,
+    ...(isDate && { isDate }),
+  };
 }
 
 /** A query's parameters in the model's dialect, beside others. Throws if one would replace another. */
