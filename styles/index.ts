@@ -1,5 +1,6 @@
 export { AMSApi } from './ams.js';
-export { EveApi } from './eve.js';
-export { JsonServerApi } from './json-server.js';
 export { DjangoApi, type DjangoConfig } from './django.js';
+export { EveApi } from './eve.js';
 export { FeathersApi } from './feathers.js';
+export { JsonServerApi } from './json-server.js';
+export { ODataApi } from './odata/index.js';

@@ -1,0 +1,85 @@
+import {
+  type AnyModel,
+  type AnyResource,
+  type ApiResponse,
+  type FieldErrors,
+  toolkit,
+} from '../../lib/index.js';
+import { fieldErrorsOf, type WireError } from '../shared/field-errors.js';
+import { keyNamesOf, noteKeyTypes } from './literals.js';
+import { ETAG } from './names.js';
+import { relationsOf, targetOf } from './references.js';
+
+/** Whether a name is an annotation's, or advertises an operation. No property's name has either sign. */
+const isAnnotation = (name: string): boolean => name.includes('@') || name.startsWith('#');
+
+/** Control information of an object, or of one of its properties. From 4.01 on it may lack the `odata.` prefix. */
+export function controlOf(data: unknown, term: string, property = ''): unknown {
+  return toolkit.isPlain(data)
+    ? (data[`${property}@odata.${term}`] ?? data[`${property}@${term}`])
+    : undefined;
+}
+
+function withoutAnnotations(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(withoutAnnotations);
+  if (!toolkit.isPlain(value)) return value;
+  const entries = Object.entries(value).filter(([name]) => !isAnnotation(name));
+  return Object.fromEntries(entries.map(([name, inner]) => [name, withoutAnnotations(inner)]));
+}
+
+/** An entity as a row, or several as rows. */
+function rowsOf(model: AnyModel, data: unknown, relations = relationsOf(model)): unknown {
+  if (Array.isArray(data)) return data.map((item) => rowsOf(model, item, relations));
+  if (!toolkit.isPlain(data)) return data;
+  noteKeyTypes(model, data);
+  for (const relation of relations) {
+    // A foreign key has the type of the key that it refers to.
+    if (relation.kind === 'belongsTo' && '' in relation.models)
+      noteKeyTypes(targetOf(relation), {
+        [keyNamesOf(targetOf(relation)).join()]: data[relation.key as string],
+      });
+  }
+  const typeKey = model.getProperty('typeKey');
+  const entries = Object.entries(data).flatMap(([name, value]): [string, unknown][] => {
+    if (isAnnotation(name) && name !== typeKey) return [];
+    const relation = relations.find(({ source }) => source === name);
+    if (!relation) return [[name, withoutAnnotations(value)]];
+    // An expanded list that the service has cut short must not pass for the whole.
+    return controlOf(data, 'nextLink', name) ? [] : [[name, rowsOf(targetOf(relation), value)]];
+  });
+  const etag = controlOf(data, 'etag');
+  return Object.fromEntries(etag === undefined ? entries : [...entries, [ETAG, etag]]);
+}
+
+/** The rows in an answer. The annotations at its root become `$metadata`. */
+export function unpack(this: AnyModel, resource: AnyResource, body: unknown): unknown {
+  const root = toolkit.isPlain(body) ? body : {};
+  if (resource.$isCollection && !Array.isArray(root.value)) {
+    const found = Object.keys(root).join('", "');
+    throw new TypeError(
+      `expected an array under "value", and got ${found ? `"${found}"` : toolkit.kindOf(body)}`,
+    );
+  }
+  const $metadata = Object.fromEntries(Object.entries(root).filter(([name]) => isAnnotation(name)));
+  Object.assign(resource, { $metadata });
+  return rowsOf(this, resource.$isCollection ? root.value : body);
+}
+
+/** The messages of an error and its details, by their `target`. A detail with none is about the whole record. */
+export function unpackErrors(this: AnyModel, _resource: AnyResource, { data }: ApiResponse): FieldErrors {
+  const error = toolkit.isPlain(data) && toolkit.isPlain(data.error) ? data.error : {};
+  const details = Array.isArray(error.details) ? error.details.filter(toolkit.isPlain) : [];
+  const isRepeated = details.some(
+    ({ target, message }) => target === error.target && message === error.message,
+  );
+  const errors = [...(error.target && !isRepeated ? [error] : []), ...details].flatMap(
+    ({ target, message }): WireError[] => {
+      const path = typeof target === 'string' ? target : '';
+      // A target such as `$filter` is no field.
+      if (typeof message !== 'string' || path.startsWith('$')) return [];
+      const names = path.replace(/\((?:'[^']*'|[^')])*\)|@.*/g, '').split('/');
+      return [[names.filter(Boolean), message]];
+    },
+  );
+  return fieldErrorsOf(this, errors);
+}

@@ -1,0 +1,62 @@
+import { type AnyModel, type Key, type Mixin, mixin, type Params, toolkit } from '../../lib/index.js';
+import { unpack, unpackErrors } from './answers.js';
+import { matchETags } from './etags.js';
+import { narrowed } from './filter.js';
+import { keyInUrl, keyUrlOf } from './keys.js';
+import { keyNamesOf } from './literals.js';
+import { toCamel, toPascal } from './names.js';
+import { spellOptions } from './options.js';
+import { unpackPage } from './pages.js';
+import { encodeQuery } from './query.js';
+import { pack } from './references.js';
+
+/** The settings of `ODataApi`. */
+interface ODataConfig {
+  /** Types as `$metadata` names them, by attribute path, where values do not show them: `{ id: 'Edm.String' }`. */
+  edmTypes?: Record<string, string>;
+  /** The references that are written by `@odata.bind` and not as a foreign key: all, or those with these names. */
+  odataBind?: boolean | readonly string[];
+}
+
+const Requests: Mixin = /* @__PURE__ */ mixin.adding((builder) => {
+  matchETags(builder);
+  spellOptions(builder);
+});
+
+/** OData v4: PascalCase names, keys in parentheses, system query options, the `value` envelope and entity tags. */
+export const ODataApi: Mixin<{ config: ODataConfig }> = /* @__PURE__ */ mixin(Requests, {
+  $config: {
+    style: 'OData',
+    primaryKey: 'Id',
+    updateMethod: 'PATCH',
+    fieldsParam: '$select',
+    nullsFirst: true,
+    // Each key is one more `or`, and services limit the size of an expression.
+    findManyLimit: 20,
+  },
+  $extend: {
+    Model: {
+      decodeName: toCamel,
+      encodeName: toPascal,
+      encodeUrlName: toPascal,
+      pack,
+      unpack,
+      unpackErrors,
+      encodeKeyUrl(base, key): string {
+        this.$super(base, key); // Throws for what cannot be a key.
+        return keyUrlOf(this, base, key);
+      },
+      decodeKeyUrl(location): Key | undefined {
+        return keyInUrl(this, location);
+      },
+      encodeOwnerFilter(params, name, key): Params {
+        return narrowed(this, params, name, [key]);
+      },
+    },
+  },
+  'Model.encodeQuery': encodeQuery,
+  'Model.unpackPage': unpackPage,
+  'Model.encodeKeys'(this: AnyModel, keys: Key[], params: Params) {
+    return { params: narrowed(this, params, toolkit.attributePathOf(this, keyNamesOf(this)), keys) };
+  },
+});
