@@ -15,7 +15,7 @@ import { release as unregister, sharedId } from './resource/identity.js';
 import type { Key as WireKey } from './resource/keys.js';
 import { fetchKeepingEdits, type Loadable } from './resource/loadable.js';
 import { merging } from './resource/merge.js';
-import { feedRow } from './resource/polymorphism.js';
+import { feedRow, modelOfRow as subtypeOf } from './resource/polymorphism.js';
 import type { ModelRecord } from './resource/record.js';
 import { isModel } from './resource/registry.js';
 import { actionsOf, type Resource } from './resource/resource.js';
@@ -102,6 +102,11 @@ export function relationsOf(model: AnyModel): string[] {
 /** A model's relation, given its name or that of its key attribute. */
 export function relationOf(model: AnyModel, name: string): Relation | undefined {
   return describeRelation(runtimeOf(model), name);
+}
+
+/** The model that a row is of: one of a model's `subtypes` if the row names one, else that model. */
+export function modelOfRow(model: AnyModel, row: Record<string, unknown>): AnyModel {
+  return subtypeOf(runtimeOf(model).model, row);
 }
 
 /** Where an attribute path is on the wire, and how its values are written. It may lead through relations. */
