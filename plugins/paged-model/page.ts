@@ -23,8 +23,8 @@ export interface PageAnswer {
 
 /** The member by which a style reads pages. */
 export interface PageDialect {
-  /** What an answer says of its place in a list. */
-  unpackPage(answer: PageAnswer): Page;
+  /** What an answer says of its place in a list. With `undefined`, its headers are read as with no style. */
+  unpackPage(answer: PageAnswer): Page | undefined;
 }
 
 /** A whole number of 0 or more, from a header, a query or a body. Anything else is none. */

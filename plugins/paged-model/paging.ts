@@ -1,6 +1,6 @@
 import { type Builder, DecodeError, type Params, toolkit } from '../../lib/index.js';
 import { labelOf } from '../support/checks.js';
-import type { Page, PageDialect } from './page.js';
+import { type Page, type PageDialect, unpackPlainPage } from './page.js';
 
 type HostCollection = toolkit.HostCollection;
 
@@ -67,7 +67,8 @@ function readPage(collection: HostCollection, paging: Paging): void {
   paging.page = {}; // If it cannot be read, the old one must not lead anywhere.
   paging.visited = (isContinuing ? paging.visited : new Set<string>()).add(normalized(url));
 
-  const { next, ...rest } = model.unpackPage({ collection, response: collection.$response!, query, count });
+  const answer = { collection, response: collection.$response!, query, count };
+  const { next, ...rest } = model.unpackPage(answer) ?? unpackPlainPage(model, answer);
   paging.page = {
     ...rest,
     next: typeof next === 'string' ? resolved(collection, next) : next ? { ...params, ...next } : undefined,
