@@ -140,8 +140,17 @@ async function ask(model: HostModel, params: Params, group: Group): Promise<void
     signal.addEventListener('abort', () => void (--wanted === 0 && dummy.$cancel()));
 
   const request = requestFor(model, params, group);
+  const hasKeysInPath = request.url !== model.$url();
   dummy.$dispatch('before-find-many', [request]);
-  await dummy.$send(request, ({ data, status }) => void (status === 204 || toolkit.merge(model, data, read)));
+  try {
+    await dummy.$send(
+      request,
+      ({ data, status }) => void (status === 204 || toolkit.merge(model, data, read)),
+    );
+  } catch (error) {
+    // Where the keys are in the path, a 404 says that none of them is there.
+    if (!(hasKeysInPath && error instanceof HttpError && error.status === 404)) throw error;
+  }
 
   const response = dummy.$response as ApiResponse;
   const rest = wishes.filter((wish) => !answered.has(wish));

@@ -56,6 +56,14 @@ describe('FindMany', () => {
       expect(server.requests).to.have.length(1);
     });
 
+    it('takes a 404 for an empty answer only where the keys are in the path', async () => {
+      const Bike = model();
+      expect(await failureOf(Bike.$populate([Bike.$new(1)]))).to.include({ status: 404 });
+      Bike.mix({ 'Model.encodeKeys': (keys, params) => ({ url: `/bikes/${keys}`, params }) });
+      const [bike] = await Bike.$populate([Bike.$new(1), Bike.$new(2)]);
+      expect([server.last.line, bike.$resolved, bike.$error.status]).to.eql(['GET /bikes/1,2', false, 404]);
+    });
+
     it("speaks the model's style, with its side-loads, its key and its hook", async () => {
       const Bike = model({ findManyKey: 'id' }, AMSApi, {
         owner: { belongsTo: api.model('/users') },
