@@ -1,6 +1,7 @@
 import { expect } from 'chai';
+import { FindMany, PagedModel, Queries } from 'restmix/plugins';
 import { AMSApi } from 'restmix/styles';
-import { api, data, server, useApi } from '../support/setup.js';
+import { api, data, failureOf, server, useApi } from '../support/setup.js';
 
 describe('AMSApi', () => {
   useApi();
@@ -53,6 +54,84 @@ describe('AMSApi', () => {
       '/mountain-bikes/1/used_parts',
       'GET /spare_parts?bike_id=1',
     ]);
+  });
+
+  it('writes queries for the controller in its manual', async () => {
+    server.on('GET /mountain-bikes', { mountain_bikes: [] });
+    await Bike.mix(Queries)
+      .$query()
+      .where({ lastOwner: [1, 2], soldAt: null })
+      .where(({ and, neq, startsWith }) => and(startsWith('modelLabel', 'a,b'), neq('year', null)))
+      .sort('-madeAt', 'id', 'madeAt')
+      .fields('frameSize.topTube')
+      .include('lastOwner', 'usedParts')
+      .limit(10)
+      .offset(20)
+      .$search();
+    expect(decodeURIComponent(server.last.line).split(/[?&]/).slice(1)).to.eql([
+      'filter[last_owner_id][in][]=1',
+      'filter[last_owner_id][in][]=2',
+      'filter[sold_at][null]=true',
+      'filter[model_label][starts_with]=a,b',
+      'filter[year][null]=false',
+      'sort=-made_at,id',
+      'fields=id,frame_size',
+      'include=last_owner,used_parts',
+      'page=3',
+      'per_page=10',
+    ]);
+  });
+
+  it('refuses what that controller would misread', () => {
+    const query = Bike.mix(Queries, { holder: { belongsTo: { Bike } } }).$query();
+    for (const refused of [
+      query.where({ 'lastOwner.name': 'Ann' }),
+      query.where({ holder: Bike.$new(1) }),
+      query.limit(10).offset(5),
+    ])
+      expect(() => refused.$search()).to.throw(TypeError, 'the AMS style cannot say');
+  });
+
+  it('reads pages from meta, and else from headers', async () => {
+    const page = (id) => ({
+      mountain_bikes: [{ id }],
+      meta: { current_page: id, total_pages: 2, total_count: 2 },
+    });
+    server.on('GET /mountain-bikes', page(1)).on('GET /mountain-bikes?page=2', page(2));
+    const bikes = await Bike.mix(PagedModel).$search().$fetchMore();
+    expect([bikes.length, bikes.$page, bikes.$pageCount, bikes.$total, bikes.$hasMore]).to.eql([
+      2,
+      2,
+      2,
+      2,
+      false,
+    ]);
+    server.on('GET /mountain-bikes', { mountain_bikes: [] }, 200, { 'x-page': '1', 'x-page-total': '4' });
+    expect([(await bikes.$refresh()).$pageCount, bikes.$hasMore]).to.eql([4, true]);
+  });
+
+  it('asks for many keys on one page', async () => {
+    server.on('GET /mountain-bikes', { mountain_bikes: [] });
+    await Bike.mix(FindMany).$populate([Bike.$new(1), Bike.$new(2)]);
+    expect(decodeURIComponent(server.last.line)).to.equal('GET /mountain-bikes?ids[]=1&ids[]=2&per_page=2');
+  });
+
+  it('gives field errors, nested ones too, and takes no other refusal for them', async () => {
+    const errorsOf = async (body, status = 422) => {
+      server.on('POST /mountain-bikes', body, status);
+      return (await failureOf(Bike.$create({}))).fieldErrors;
+    };
+    const errors = {
+      last_owner: ['a'],
+      'used_parts[1].part_no': ['b'],
+      'used_parts.base': ['c'],
+      base: ['d'],
+    };
+    const expected = { lastOwner: ['a'], 'usedParts.1.partNo': ['b'], usedParts: ['c'], '': ['d'] };
+    expect([await errorsOf(errors), await errorsOf({ errors })]).to.eql([expected, expected]);
+    expect(await errorsOf({ errors: ['Brand is blank'] })).to.eql({ '': ['Brand is blank'] });
+    expect(await errorsOf({ status: 422, error: 'Unprocessable Entity' })).to.eql({});
+    expect(await errorsOf({ traces: ['app.rb:1'] }, 500)).to.eql({});
   });
 
   it('converts only names that are plainly in one case', () => {
