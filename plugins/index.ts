@@ -1,6 +1,6 @@
 export { DefaultPacker, type PackerConfig } from './default-packer.js';
 export { DirtyModel } from './dirty-model.js';
-export { FindMany } from './find-many.js';
+export { FindMany } from './find-many/index.js';
 export { Observable } from './observable/index.js';
 export { countOf, linkOf, type Page, type PageAnswer, PagedModel } from './paged-model/index.js';
 export { Polling } from './polling.js';

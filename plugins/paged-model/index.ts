@@ -8,7 +8,7 @@ import {
 } from '../../lib/index.js';
 import { defineFallback } from '../support/fallback.js';
 import { type PageAnswer, type PageDialect, unpackPlainPage } from './page.js';
-import { fetchNext, followPages, pagingOf } from './paging.js';
+import { fetchNext, followPages, type Paging, pagingOf } from './paging.js';
 
 export { countOf, linkOf, type Page, type PageAnswer } from './page.js';
 
@@ -41,21 +41,26 @@ export interface PagedShape {
 }
 
 async function* walk(collection: toolkit.HostCollection): AsyncGenerator<toolkit.HostRecord> {
-  // By `await`, so that it fails for a search that was begun just before.
-  await (collection as unknown);
-  let page = collection.$resolved ? collection : await collection.$collection().$fetch();
-  // A copy, so that the walk is none of the collection's own.
-  let paging = { ...pagingOf(page), visited: new Set(pagingOf(page).visited) };
+  /** Where the last page stands, and its keys. Nothing else of it is kept. */
+  let paging: Paging | undefined;
   let before = new Set<string>();
-  for (;;) {
-    const records = [...page];
+
+  const readNext = async (): Promise<toolkit.HostRecord[]> => {
+    const first = (): unknown => (collection.$resolved ? collection : collection.$collection().$fetch());
+    const page = (await (paging
+      ? fetchNext(collection.$collection(), paging)
+      : first())) as toolkit.HostCollection;
+    // A copy of the collection's own, so that the walk leaves that as it is.
+    paging = paging ? pagingOf(page) : { ...pagingOf(page), visited: new Set(pagingOf(page).visited) };
     // A row that was added meanwhile pushes the last ones of a page onto the next.
-    yield* records.filter(({ $pk }) => $pk === undefined || !before.has(String($pk)));
-    if (paging.page.next === undefined) return;
-    before = new Set(records.map(({ $pk }) => String($pk)));
-    page = await (fetchNext(collection.$collection(), paging) as Pending<toolkit.HostCollection>);
-    paging = pagingOf(page);
-  }
+    const records = page.filter(({ $pk }) => $pk === undefined || !before.has(String($pk)));
+    before = new Set(page.map(({ $pk }) => String($pk)));
+    return records;
+  };
+
+  await (collection as unknown); // So that it fails for a search that was begun just before.
+  do yield* await readNext();
+  while (paging?.page.next !== undefined);
 }
 
 /** Tells where a collection stands among its pages, and loads the rest. */

@@ -48,7 +48,7 @@ export function linkOf({ headers }: ApiResponse, relation: string): string | und
 /** How pages are read with no style: from headers. */
 export function unpackPlainPage(model: AnyModel, { response }: PageAnswer): Page {
   const header = (setting: string, usual: string): number | undefined =>
-    countOf(response.headers[String(model.getProperty(setting, usual) as string).toLowerCase()]);
+    countOf(response.headers[(model.getProperty(setting, usual) as string).toLowerCase()]);
   const [page, pageCount] = [header('pageHeader', 'X-Page'), header('pageCountHeader', 'X-Page-Total')];
   const name = model.getProperty('pageParam', 'page') as string;
   const numbered =
