@@ -59,12 +59,13 @@ export function deliver(options: HttpOptions, delivery: Delivery): Promise<Answe
   return new Promise<Answer>((resolve, reject) => {
     signal.throwIfAborted();
     signal.addEventListener('abort', cancel);
-    controller.signal.addEventListener('abort', () => reject(controller.signal.reason as Error));
+    controller.signal.onabort = () => reject(controller.signal.reason as Error);
     if (timeout > 0) timer = setTimeout(expire, timeout);
     transmit(options, delivery, controller.signal).then(resolve, reject);
   }).finally(() => {
     clearTimeout(timer);
     signal.removeEventListener('abort', cancel);
+    controller.signal.onabort = null; // A connection that is kept alive would keep the resource through it.
   });
 }
 

@@ -54,7 +54,7 @@ export function canBatch(record: HostRecord): boolean {
     '$populate' in model &&
     key !== undefined &&
     !Array.isArray(key) &&
-    (model as HostModel & KeysDialect).canListKey?.(key) !== false &&
+    (model as Partial<KeysDialect>).canListKey?.(key) !== false &&
     model.$url()?.includes('/:') === false &&
     record.$url() === model.$urlFor(record)
   );

@@ -220,8 +220,6 @@ describe('SharedModel: the cache', () => {
         [await Bike.$search(), await Bike.$search(), Bike.$live(), Bike.$all()].map(
           (list) => new WeakRef(list),
         ))();
-      // A connection that is kept alive remembers its last request.
-      await Bike.dummy().$send({ url: '/bikes' });
       await collectGarbage();
       expect(references.map((reference) => reference.deref())).to.eql([
         undefined,
