@@ -4,8 +4,8 @@
 import { ApiInstance, CONTEXT } from './api.js';
 import { resolveLink as linkFrom } from './http/client.js';
 import { toQuery } from './http/query.js';
-import { prefixUrl } from './http/url.js';
-import { placeOf } from './resource/address.js';
+import { joinUrl, prefixUrl } from './http/url.js';
+import { declaredUrl, finishUrl, placeOf, takePathParams } from './resource/address.js';
 import type { ApiContext } from './resource/api-context.js';
 import { noteChange } from './resource/changes.js';
 import { markDestroyed as destroyLocally } from './resource/crud.js';
@@ -30,6 +30,7 @@ import type {
   Context,
   Edit,
   HostCollection,
+  HostModel,
   MergeOptions,
   RecordStore,
   Relation,
@@ -40,7 +41,9 @@ import type {
 import { kindOf } from './values.js';
 
 export type * from './types/toolkit.js';
-export { messageOf } from './errors.js';
+export { DefinitionError, messageOf } from './errors.js';
+export { toSegment } from './http/url.js';
+export { suggest } from './kernel/nearest.js';
 export { copy, equal, isPlain, kindOf, snapshot, WRAPPED } from './values.js';
 
 const asResource = (resource: AnyResource): Resource => resource as unknown as Resource;
@@ -122,6 +125,36 @@ export function attributePathOf(model: AnyModel, wire: readonly (string | number
 /** Parameters as a model writes them in a query, without the `?`. */
 export function queryStringOf(model: AnyModel, params: Params): string {
   return toQuery(params, runtimeOf(model).settings.arrayFormat);
+}
+
+/** A URL as a model spells them: below `base`, or else under the model's prefix. */
+export function urlOf(model: AnyModel, path: string, base?: string): string {
+  const runtime = runtimeOf(model);
+  return base === undefined ? declaredUrl(runtime, path) : finishUrl(runtime, joinUrl(base, path));
+}
+
+/** The query that a collection stands for: its `$params` and its relation's, without those in its URL. */
+export function paramsOf(collection: AnyResource & { $params: Params }): Params {
+  const [resource, given] = [asResource(collection), { ...collection.$params }];
+  return takePathParams(resource, resource.$scope.params?.(given) ?? given);
+}
+
+/** The model that a name or a function stands for, as in a relation. `where` is for the error message. */
+export function findModel(model: AnyModel, target: unknown, where: string): HostModel {
+  return runtimeOf(model).findModel(target, where) as unknown as HostModel;
+}
+
+/** Runs `work`, which makes models. If it throws, the API forgets them. */
+export function allOrNone<T>(api: object, work: () => T): T {
+  const context = contextOf(api) as unknown as ApiContext;
+  const count = context.registry.models.length;
+  try {
+    return work();
+  } catch (error) {
+    context.registry.models.length = count;
+    context.revision++;
+    throw error;
+  }
 }
 
 /** Where a link in a resource's latest answer leads, as a URL to request. An empty link is that answer's own URL. */
