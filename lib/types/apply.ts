@@ -67,19 +67,30 @@ type Intersect<U> = (U extends unknown ? (each: U) => void : never) extends (all
 type Extended<Old, BuiltIn, D, Targets extends string> = Old &
   Published<Without<Methods<D, Targets>, keyof BuiltIn | keyof Old>>;
 
+/**
+ * The members that a definition's blocks give a target. A block's type says so under `'~adds'`: an interface
+ * that derives `record`, `collection` and `model` from `this['given']`, which is the block.
+ */
+type FromBlocks<S extends Shape, D, Target, Name = keyof D & keyof S['blocks']> = Intersect<
+  Name extends keyof D
+    ? Get<NonNullable<Get<Get<S['blocks'], Name>, '~adds'>> & { given: D[Name] }, Target>
+    : never
+>;
+
 /** A shape after a definition. */
 export interface Defined<S extends Shape, D> {
   attrs: Attributes<S['attrs'], D>;
-  record: Extended<S['record'], RecordApi<Shape>, D, 'Record' | 'Resource'>;
+  record: Extended<S['record'], RecordApi<Shape>, D, 'Record' | 'Resource'> & FromBlocks<S, D, 'record'>;
   collection: Extended<
     S['collection'],
     CollectionApi<Shape>,
     D,
     'Collection' | 'List' | 'Scope' | 'Resource'
-  >;
+  > &
+    FromBlocks<S, D, 'collection'>;
   list: Extended<S['list'], CollectionApi<Shape>, D, 'List' | 'Resource'>;
   dummy: Extended<S['dummy'], RecordApi<Shape>, D, 'Dummy' | 'Resource'>;
-  model: Extended<S['model'], ModelMethods<Shape>, D, 'Model' | 'Scope'>;
+  model: Extended<S['model'], ModelMethods<Shape>, D, 'Model' | 'Scope'> & FromBlocks<S, D, 'model'>;
   config: S['config'];
   hooks: S['hooks'];
   modifiers: S['modifiers'];

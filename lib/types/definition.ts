@@ -144,6 +144,9 @@ type Hint<E extends Shape> =
   | null
   | undefined;
 
+/** Keeps the text in a block literal, also where the mixin that declares the block comes in the same call. */
+type Literal = { [key: string]: Literal } | '' | {} | null | undefined;
+
 /**
  * A definition object. `D` is the whole of it. `A` is a second, early inference of it, so that typing an
  * override's `this` does not settle `D`. `H` must be a shape that does not depend on the same call.
@@ -153,5 +156,7 @@ export type Definition<S extends Shape, D, A, H extends Shape> = D & { [K in key
   > &
   NoInfer<Record<string, Hint<NoInfer<Early<S, A>>>>> &
   NoInfer<Blocks<H, S, NoInfer<Early<S, A>>, NoInfer<Defined<S, D>>>> &
+  NoInfer<Partial<H['blocks']>> &
+  NoInfer<Record<`$${string}`, Literal>> &
   NoInfer<Shorthand<H, S, NoInfer<Early<S, A>>>> &
   ThisType<Rec<NoInfer<Defined<S, D>>>>;
