@@ -21,3 +21,4 @@ export {
   webSocketSource,
 } from './realtime/index.js';
 export { dehydrate, hydrate, SharedModel } from './shared-model/index.js';
+export { BulkError, Routes } from './routes/index.js';

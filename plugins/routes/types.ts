@@ -1,0 +1,146 @@
+import type {
+  AnyModel,
+  ApiResponse,
+  AttributesOf,
+  CollectionOf,
+  ListOf,
+  Models,
+  Params,
+  Pending,
+  RecordOf,
+  toolkit,
+} from '../../lib/index.js';
+
+/** What a route's answer means. */
+export type Answer = 'one' | 'many' | 'remove' | 'ignore';
+
+/** As a method's type, it lets a function declare narrower parameters. */
+type Loose<Args extends unknown[], Result> = { run(this: void, ...args: Args): Result }['run'];
+
+/** Where a request goes. `Host` is what the call is made on. */
+export interface Address<Host = unknown> {
+  /** The verb. */
+  method?: string;
+  /** A template with `:id` or `{name.first}`, or a function. Without a leading slash it is below the host's URL. */
+  url?: string | Loose<[input: unknown, host: Host], string>;
+  /** Sent with every call, under the call's own. */
+  params?: Params;
+  /** Sent with every call. */
+  headers?: Record<string, string | number>;
+}
+
+/** One request for the records of a bulk action. */
+export interface BulkRoute<Host = unknown> extends Address<Host> {
+  /** Makes the body from the call's input. */
+  request?: Loose<[input: unknown, host: Host], unknown>;
+  /** Finds the row or rows in the answer's body, in place of the model's `unpack`: a dotted path, or a function. */
+  response?: string | Loose<[body: unknown, response: ApiResponse], unknown>;
+}
+
+/** A custom call, or with `routes` a group of them. */
+export interface Route<Host = unknown> extends BulkRoute<Host> {
+  /** Sent in every body, under the call's own. */
+  data?: Record<string, unknown>;
+  /** What the answer means: `'ignore'` by default. */
+  answer?: Answer;
+  /** The model of the answer's rows, if they are not for the host: itself, its name or a function that gives it. */
+  model?: string | AnyModel | (() => void);
+  /** The calls of a group, which are below its URL and share its `params` and `headers`. */
+  routes?: Record<string, Route<Host>>;
+}
+
+/** The value of `$routes`: custom calls by target, and the routes of built-in actions. */
+export interface RoutesBlock {
+  Record?: Record<string, Route<toolkit.HostRecord>>;
+  Collection?: Record<string, Route<toolkit.HostCollection>>;
+  Model?: Record<string, Route<toolkit.HostModel>>;
+  fetch?: Address<toolkit.HostRecord>;
+  fetchMany?: Address<toolkit.HostCollection>;
+  create?: Address<toolkit.HostRecord>;
+  update?: Address<toolkit.HostRecord>;
+  destroy?: Address<toolkit.HostRecord>;
+  createMany?: BulkRoute<toolkit.HostRecord>;
+  saveAll?: BulkRoute<toolkit.HostRecord>;
+  destroyAll?: Omit<BulkRoute<toolkit.HostRecord>, 'response'>;
+  /** Exists only in the types. */
+  readonly '~adds'?: Derived;
+}
+
+export type Target = 'Record' | 'Collection' | 'Model';
+
+type ModelIn<Given> = Given extends AnyModel
+  ? Given
+  : Given extends () => infer Made
+    ? Made
+    : Given extends keyof Models
+      ? Models[Given]
+      : toolkit.HostModel;
+
+type Result<R, T extends Target, Self> = R extends { model: infer Given }
+  ? R extends { answer: 'many' }
+    ? CollectionOf<ModelIn<Given>>
+    : RecordOf<ModelIn<Given>>
+  : T extends 'Collection'
+    ? CollectionOf<Self>
+    : R extends { answer: 'many' }
+      ? CollectionOf<Self>
+      : [T, R] extends ['Record', unknown] | ['Model', { answer: 'one' }]
+        ? RecordOf<Self>
+        : RecordOf<Self>['$type'] extends { dummy(): infer Dummy }
+          ? Dummy
+          : never;
+
+/** The input is what `request` or `url` declares, and otherwise anything. */
+type Arguments<R> = R extends
+  | { request: (input: infer Input, ...rest: never[]) => unknown }
+  | { url: (input: infer Input, ...rest: never[]) => unknown }
+  ? undefined extends Input
+    ? [input?: Input, params?: Params]
+    : [input: Input, params?: Params]
+  : [input?: object | string | number | bigint, params?: Params];
+
+/** A group is no resource, so it carries the shape that its calls read from `this`. */
+type Group<Given, T extends Target, Self> = Calls<Given, T> & Pick<Self, keyof Self & '~shape'>;
+
+type Calls<Given, T extends Target> = {
+  [Name in keyof Given]: Given[Name] extends { routes: infer Inner }
+    ? <Self>(this: Self, ...args: Arguments<Given[Name]>) => Group<Inner, T, Self>
+    : <Self>(this: Self, ...args: Arguments<Given[Name]>) => Pending<Result<Given[Name], T, Self>>;
+};
+
+type CallsOf<Block, T extends Target> = T extends keyof Block ? Calls<Block[T], T> : unknown;
+
+/** The members that a `$routes` block declares. */
+export interface Derived {
+  given: unknown;
+  record: CallsOf<this['given'], 'Record'>;
+  collection: CallsOf<this['given'], 'Collection'>;
+  model: CallsOf<this['given'], 'Model'>;
+}
+
+/** The member that `Routes` gives to models and collections. */
+export interface BulkScopeMembers {
+  /** Builds a record for each set of attributes, and saves them all. */
+  $createMany(rows: Iterable<Partial<AttributesOf<this>>>): Pending<ListOf<this>>;
+}
+
+type Same<Self> = Self extends { $isCollection: true } ? CollectionOf<Self> : ListOf<Self>;
+
+/** The members that `Routes` gives to lists and collections. */
+export interface BulkListMembers {
+  /** Saves each of its records. If some fail, it rejects with a `BulkError` once all have settled. */
+  $saveAll<Self>(this: Self): Pending<Same<Self>>;
+  /** Destroys each of its records. If some fail, it rejects with a `BulkError` once all have settled. */
+  $destroyAll<Self>(this: Self): Pending<Same<Self>>;
+}
+
+/** What `Routes` adds to a model. */
+export interface RoutesShape {
+  model: BulkScopeMembers;
+  collection: BulkScopeMembers;
+  list: BulkListMembers;
+  blocks: { $routes: RoutesBlock };
+}
+
+/** The routes of one model's built-in actions, by action. */
+export type Table = Map<string, BulkRoute>;

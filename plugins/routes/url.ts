@@ -1,0 +1,110 @@
+import { type AnyModel, type Key, toolkit } from '../../lib/index.js';
+import { isRecord, labelOf } from '../support/checks.js';
+import { valueAt } from '../support/paths.js';
+import type { Address } from './types.js';
+
+/** What a call is made on. */
+export type Host = toolkit.HostRecord | toolkit.HostCollection | toolkit.HostModel;
+
+/** A `:name` that starts a path segment, or a `{dotted.path}` anywhere. */
+const PLACEHOLDER = /(?<=^|\/):([A-Za-z_]\w*)|\{([\w$]+(?:\.[\w$]+)*)\}/g;
+
+/** Whether a value is text with no stray brace. */
+export function isTemplate(value: unknown): boolean {
+  return typeof value === 'string' && !/[{}]/.test(value.replace(PLACEHOLDER, ''));
+}
+
+/** Whether a URL starts with a slash or a host, and so is not below another. */
+export function isRooted(url: string): boolean {
+  return /^(\/|[a-z][a-z\d+.-]*:\/\/)/i.test(url);
+}
+
+/** Whether a value is a key of one part. */
+export function isBare(value: unknown): value is Exclude<Key, object> {
+  return typeof value === 'string' || typeof value === 'number' || typeof value === 'bigint';
+}
+
+/** The wire names of a model's primary key. */
+export function keyNamesOf(model: AnyModel): string[] {
+  return [model.getProperty('primaryKey') ?? 'id'].flat();
+}
+
+/** A record's value for a URL. What the server confirmed comes first: a record that is renamed is still there. */
+function valueOf(record: toolkit.HostRecord, path: string): unknown {
+  const { $type: model, $pk: key } = record;
+  const at = keyNamesOf(model).findIndex((name) => name === path || model.decodeName(name) === path);
+  if (at >= 0 && key !== undefined) return [key].flat()[at];
+  const edit = record.$isNew()
+    ? undefined
+    : toolkit.editsOf(record).find((one) => `${path}.`.startsWith(`${one.path}.`));
+  const keys = path.split('.');
+  const confirmed = edit && valueAt(edit.before, keys.slice(edit.path.split('.').length));
+  return confirmed ?? valueAt(record, keys) ?? (path === 'id' ? key : undefined);
+}
+
+/** Writes the URL of one call, and notes what it has taken from the input. */
+export class UrlWriter {
+  /** The input's keys that went into the URL. A bare key is noted as `''`. */
+  readonly taken = new Set<string>();
+
+  constructor(
+    private readonly host: Host,
+    private readonly name: string,
+    private readonly input?: unknown,
+  ) {}
+
+  /** A route's URL: below `base`, unless it starts with a slash or a host. */
+  write(url: NonNullable<Address['url']>, base: () => string | null): string {
+    const path = this.pathOf(url);
+    if (isRooted(path)) return toolkit.urlOf(this.host.$type, path);
+    const start =
+      base() ?? this.fail('has no URL to start from. Save the record first, or start the url with a slash');
+    return path === '' ? start : toolkit.urlOf(this.host.$type, path, start);
+  }
+
+  /** What a template or a function gives. */
+  pathOf(url: NonNullable<Address['url']>): string {
+    const path: unknown = typeof url === 'string' ? this.fill(url, true) : url(this.input, this.host);
+    return typeof path === 'string'
+      ? path
+      : this.fail(`got ${toolkit.kindOf(path)} from its url function, and needs text`);
+  }
+
+  /** Fills a template in one pass, so that no value is read as a template. A bare key may fill the last place. */
+  fill(template: string, takesKey = false): string {
+    const last =
+      takesKey && isBare(this.input) ? [...template.matchAll(PLACEHOLDER)].at(-1)?.index : undefined;
+    return template.replace(PLACEHOLDER, (_, short?: string, long?: string, at?: number) => {
+      const path = (short ?? long) as string;
+      if (at === last) this.taken.add('');
+      const value = at === last ? this.input : this.find(path);
+      if (value === undefined || value === null) this.fail(`needs "${path}" for its URL`);
+      const isInQuery = template.slice(0, at).includes('?');
+      if (isInQuery && (isBare(value) || typeof value === 'boolean'))
+        return encodeURIComponent(String(value));
+      try {
+        return toolkit.toSegment(isRecord(value) ? value.$pk : value);
+      } catch (error) {
+        return this.fail(`has a bad "${path}": ${toolkit.messageOf(error)}`);
+      }
+    });
+  }
+
+  /** Throws for a call that cannot be sent. */
+  fail(problem: string): never {
+    throw new TypeError(`${labelOf(this.host.$type)}: the route "${this.name}" ${problem}`);
+  }
+
+  private find(path: string): unknown {
+    const { host, input } = this;
+    const keys = path.split('.');
+    const [first = ''] = keys;
+    // An input that names a value decides, even if that is missing: the host's would lead elsewhere.
+    if (isRecord(input)) return valueOf(input, path);
+    if (toolkit.isPlain(input) && Object.hasOwn(input, first)) {
+      this.taken.add(first);
+      return valueAt(input, keys);
+    }
+    return isRecord(host) ? valueOf(host, path) : valueAt(host, ['$params', ...keys]);
+  }
+}

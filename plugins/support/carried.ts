@@ -1,0 +1,4 @@
+import type { ApiRequest } from '../../lib/index.js';
+
+/** The requests that travel inside another. Only that one can be sent again. */
+export const carried = /* @__PURE__ */ new WeakSet<ApiRequest>();
