@@ -22,3 +22,4 @@ export {
 } from './realtime/index.js';
 export { dehydrate, hydrate, SharedModel } from './shared-model/index.js';
 export { BulkError, Routes } from './routes/index.js';
+export { fromScheme, type Scheme } from './from-scheme.js';
