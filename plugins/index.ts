@@ -23,3 +23,4 @@ export {
 export { dehydrate, hydrate, SharedModel } from './shared-model/index.js';
 export { BulkError, Routes } from './routes/index.js';
 export { fromScheme, type Scheme } from './from-scheme.js';
+export { Retry, type RetryOptions } from './retry.js';

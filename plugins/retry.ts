@@ -1,0 +1,123 @@
+import {
+  type ApiRequest,
+  type ApiResponse,
+  type Builder,
+  type Mixin,
+  mixin,
+  NetworkError,
+  toolkit,
+} from '../lib/index.js';
+import { carried } from './support/carried.js';
+import { backOff, MAX_WAIT, sleep } from './support/timing.js';
+
+/** How often and how soon `Retry` asks again. */
+export interface RetryOptions {
+  /** How many times a request is repeated after the first: 3 by default. */
+  retries?: number | undefined;
+  /** About how many milliseconds the first wait takes: 300 by default. Each later one doubles. */
+  delay?: number | undefined;
+  /** The longest wait: 30,000 milliseconds by default. A `Retry-After` beyond it ends the attempts. */
+  maxDelay?: number | undefined;
+  /** The statuses that are worth another try: 408, 429, 500, 502, 503 and 504 by default. */
+  statuses?: readonly number[] | undefined;
+}
+
+type Settings = { [Name in keyof RetryOptions]-?: NonNullable<RetryOptions[Name]> };
+
+/** Makes `mix(Retry)` a type error too. */
+type NoBuilder = { $type?: never };
+
+const DEFAULTS: Settings = {
+  retries: 3,
+  delay: 300,
+  maxDelay: 30_000,
+  statuses: [408, 429, 500, 502, 503, 504],
+};
+
+const IDEMPOTENT = ['GET', 'HEAD', 'OPTIONS', 'QUERY', 'PUT', 'DELETE'];
+
+const settingsByModel = /* @__PURE__ */ new WeakMap<object, Settings>();
+
+/** What an option must be, if `value` is not that. */
+function expectedOf(name: string, value: unknown): string | undefined {
+  const isFailure = (status: number): boolean => Number.isInteger(status) && status >= 400 && status < 600;
+  if (name === 'statuses')
+    return Array.isArray(value) && value.every(isFailure)
+      ? undefined
+      : 'an array of statuses from 400 to 599';
+  const isAmount = typeof value === 'number' && value >= 0;
+  if (name === 'retries')
+    return isAmount && Math.floor(value) === value ? undefined : 'a whole number of 0 or more';
+  return isAmount && value <= MAX_WAIT ? undefined : `milliseconds from 0 to ${MAX_WAIT}`;
+}
+
+function readOptions(options: unknown): Settings {
+  // Uncalled, it is a function part, and gets the builder.
+  if (!toolkit.isPlain(options))
+    throw new TypeError('Retry must be called, as in mix(Retry()) or mix(Retry({ retries: 5 }))');
+  const given = Object.entries(options).filter(([, value]) => value !== undefined);
+  for (const [name, value] of given) {
+    if (!Object.hasOwn(DEFAULTS, name))
+      throw new TypeError(`Retry has no option "${name}". ${toolkit.suggest(name, Object.keys(DEFAULTS))}`);
+    const expected = expectedOf(name, value);
+    if (expected) throw new TypeError(`Retry: "${name}" takes ${expected}`);
+  }
+  return { ...DEFAULTS, ...Object.fromEntries(given) };
+}
+
+function canRepeat(request: ApiRequest): boolean {
+  const { method, headers, data } = request;
+  const isStream = ['pipe', 'getReader'].some(
+    (name) => typeof Reflect.get(Object(data) as object, name) === 'function',
+  );
+  if (isStream || carried.has(request)) return false;
+  return (
+    IDEMPOTENT.includes(method.toUpperCase()) ||
+    Object.entries(headers).some(([name, value]) => /^idempotency-key$/i.test(name) && (value ?? '') !== '')
+  );
+}
+
+/** An HTTP date is always in GMT, though its oldest form does not say so. */
+const timeOf = (date = ''): number =>
+  /^[a-z]{3}/i.test(date) ? Date.parse(date.replace(/( GMT)?$/, ' GMT')) : NaN;
+
+/** The milliseconds that an answer asks for. A date counts from the server's clock, since ours may be off. */
+function askedWait({ headers }: ApiResponse): number {
+  const asked = headers['retry-after']?.trim() ?? '';
+  if (/^\d+(\.\d+)?$/.test(asked)) return Number(asked) * 1000;
+  return timeOf(asked) - (timeOf(headers.date) || Date.now()) || 0;
+}
+
+function joinStage(builder: Builder): void {
+  builder.stage('retry', async ({ request, signal }, next) => {
+    const { retries, delay, maxDelay, statuses } = settingsByModel.get(builder.$type) as Settings;
+    let mayHaveActed = false;
+    for (let attempt = 1; ; attempt++) {
+      const isLast = (): boolean => attempt > retries || !canRepeat(request);
+      let asked = 0;
+      try {
+        const response = await next();
+        const { status } = response;
+        // The attempt whose answer was lost has done the work.
+        if (mayHaveActed && request.method.toUpperCase() === 'DELETE' && (status === 404 || status === 410))
+          return { status: 204, headers: {}, data: undefined };
+        if (!statuses.includes(status) || isLast()) return response;
+        asked = askedWait(response);
+        if (asked > maxDelay) return response;
+        mayHaveActed ||= status >= 500 && status !== 503;
+      } catch (error) {
+        if (!(error instanceof NetworkError) || isLast()) throw error;
+        mayHaveActed = true;
+      }
+      // Clients that were all told one time must not all come back at it.
+      const wait = Math.max(backOff(delay / 2, attempt, maxDelay), asked + (Math.random() * delay) / 4);
+      await sleep(Math.min(wait, maxDelay), signal);
+    }
+  });
+}
+
+/** Repeats a request after a passing failure, if that is safe. Mixed twice it applies once, with its last options. */
+export function Retry(options: RetryOptions & NoBuilder = {}): Mixin {
+  const settings = readOptions(options);
+  return mixin.adding(joinStage, (builder) => void settingsByModel.set(builder.$type, settings));
+}
