@@ -1,6 +1,7 @@
 export { DefaultPacker, type PackerConfig } from './default-packer.js';
 export { DirtyModel } from './dirty-model.js';
 export { FindMany } from './find-many/index.js';
+export { fromScheme, type Scheme } from './from-scheme.js';
 export { Observable } from './observable/index.js';
 export { countOf, linkOf, type Page, type PageAnswer, PagedModel } from './paged-model/index.js';
 export { Polling } from './polling.js';
@@ -20,7 +21,6 @@ export {
   socketIoSource,
   webSocketSource,
 } from './realtime/index.js';
-export { dehydrate, hydrate, SharedModel } from './shared-model/index.js';
-export { BulkError, Routes } from './routes/index.js';
-export { fromScheme, type Scheme } from './from-scheme.js';
 export { Retry, type RetryOptions } from './retry.js';
+export { BulkError, Routes } from './routes/index.js';
+export { dehydrate, hydrate, SharedModel } from './shared-model/index.js';

@@ -183,9 +183,10 @@ describe('PagedModel', () => {
       expect([server.lines.length, (await failureOf(walked(model().$search()))).status]).to.eql([2, 404]);
     });
 
+    // Of 100 pages. The engine at times keeps up to two beside the one in use.
     for (const [name, parts, most] of [
-      ['alone', [], 2000],
-      ['beside a cache of 1,000', [SharedModel, { $config: { cacheSize: 1000 } }], 3300],
+      ['alone', [], 3000],
+      ['beside a cache of 1,000', [SharedModel, { $config: { cacheSize: 1000 } }], 4300],
     ]) {
       it(`holds about a page of 100,000 rows at a time, ${name}`, async () => {
         server.on('GET /bikes', ({ query, answer }) => {
