@@ -17,7 +17,6 @@ import { defineFallback } from '../support/fallback.js';
 import { signatureOf } from '../support/signature.js';
 import { type KeysDialect, send, type Wish } from './requests.js';
 
-type HostModel = toolkit.HostModel;
 type HostRecord = toolkit.HostRecord;
 
 /** The members that `FindMany` gives to a model. */
