@@ -161,7 +161,11 @@ export function allOrNone<T>(api: object, work: () => T): T {
 export function resolveLink(resource: AnyResource, link: string): string {
   const { activity, runtime } = asResource(resource)[STATE];
   const { options } = runtime.api;
-  return linkFrom(options, link, activity?.url ?? prefixUrl(options.baseUrl, resource.$url() ?? '/'));
+  return linkFrom(
+    options,
+    link,
+    activity?.address ?? { url: prefixUrl(options.baseUrl, resource.$url() ?? '/'), shared: [] },
+  );
 }
 
 /** Says that a resource has changed in a way that the core cannot see. Its `after-change` hooks run. */

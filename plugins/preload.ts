@@ -71,7 +71,13 @@ class Preloading {
       }
       await this.load([...related], params);
       const records = [...related].flatMap((item) => (isRecord(item) ? item : [...item]));
-      await this.follow([...new Set(records)], below);
+      // A list may have come as bare keys.
+      const members = [...new Set(records)];
+      await this.load(
+        members.filter((record) => !related.has(record)),
+        params,
+      );
+      await this.follow(members, below);
     });
     await Promise.all(steps);
   }

@@ -51,8 +51,8 @@ export async function sendWithAxios(
     },
 
     beforeRedirect(next, { statusCode, headers: redirectHeaders }) {
-      // Following a 301 or 302 turns a POST into a GET, which would pass for a successful write.
-      if (next.method === method || Number(statusCode) === 303) return;
+      // A write that is followed as a GET would pass for successful. Only a 303 to a POST says that it was.
+      if (next.method === method || (method === 'POST' && Number(statusCode) === 303)) return;
       refusedRedirect = { status: statusCode, headers: redirectHeaders, data: undefined };
       throw new Error('redirect refused');
     },

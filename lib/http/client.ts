@@ -9,6 +9,12 @@ import { absoluteUrl, addQuery, originOf, prefixUrl, splitUrl, withoutSecrets } 
 
 const DEFAULT_TIMEOUT = 30_000;
 
+/** A request's final URL, and the names of the API's own parameters in it. */
+export interface Address {
+  url: string;
+  shared: readonly string[];
+}
+
 /** A request, and what the client must know about where it comes from. */
 export interface Delivery {
   request: ApiRequest;
@@ -16,12 +22,12 @@ export interface Delivery {
   resource: object;
   /** The URL that the program gave the asking model, as opposed to one that data supplied. */
   home: string | undefined;
-  /** The headers that the caller chose for this very URL, before hooks added any. */
-  ownHeaders: RequestHeaders;
+  /** What the caller chose for this very URL, before hooks added anything. */
+  own: Pick<ApiRequest, 'headers' | 'params'>;
   arrayFormat: ArrayFormat;
   signal: AbortSignal;
-  /** Hears the final URL, with the API's own parameters. */
-  onUrl(url: string): void;
+  /** Hears where it goes in the end. */
+  onAddress(address: Address): void;
 }
 
 /** The milliseconds that a request may take, or 0 for no limit. */
@@ -34,10 +40,20 @@ export function describeRequest(options: HttpOptions, { method, url }: ApiReques
   return `${method} ${withoutSecrets(prefixUrl(options.baseUrl, url))}`;
 }
 
-/** Where a link in the answer from a URL leads: below the API's base URL if it is, else in full. */
-export function resolveLink(options: HttpOptions, link: string, from: string): string {
+/**
+ * Where a link in an answer leads: below the API's base URL if it is, else in full. The API's own parameters that
+ * it has echoed are taken out. They may be credentials, and a request to the API gets them anew.
+ */
+export function resolveLink(options: HttpOptions, link: string, from: Address): string {
   const instanceBase = options.http?.defaults?.baseURL;
-  const target = absoluteUrl(link, absoluteUrl(prefixUrl(instanceBase, from))).split('#', 1)[0] as string;
+  const [path = '', ...query] = (
+    absoluteUrl(link, absoluteUrl(prefixUrl(instanceBase, from.url))).split('#', 1)[0] as string
+  ).split('?');
+  const pairs = query.join('?').split('&');
+  const target = addQuery(
+    path,
+    pairs.filter((pair) => !from.shared.includes(namesIn(pair)[0] ?? '')).join('&'),
+  );
   const base = splitUrl(absoluteUrl(prefixUrl(instanceBase, options.baseUrl ?? '/')))[0];
   const rest = target.slice(base.length);
   // Two slashes would name a host.
@@ -70,7 +86,7 @@ export function deliver(options: HttpOptions, delivery: Delivery): Promise<Answe
 }
 
 async function transmit(options: HttpOptions, delivery: Delivery, signal: AbortSignal): Promise<Answer> {
-  const { request, resource, home, ownHeaders, arrayFormat } = delivery;
+  const { request, resource, home, own, arrayFormat } = delivery;
   const url = prefixUrl(options.baseUrl, request.url);
   const { isApi, isHome } = placeOf(url, options, home);
 
@@ -80,15 +96,17 @@ async function transmit(options: HttpOptions, delivery: Delivery, signal: AbortS
   const [sharedHeaders, sharedParams] = shared as [RequestHeaders?, Params?];
 
   const contentHeaders = Object.entries(request.headers).filter(([name]) => describesContent(name));
+  const added = notIn(url, sharedParams);
+  const params = Object.entries(request.params).filter(([name]) => isApi || isHome || name in own.params);
   const ready = {
     method: request.method.toUpperCase(),
-    url: addQuery(url, toQuery({ ...notIn(url, sharedParams), ...request.params }, arrayFormat)),
+    url: addQuery(url, toQuery({ ...added, ...Object.fromEntries(params) }, arrayFormat)),
     headers: mergeHeaders(
       { Accept: 'application/json' },
       isJsonBody(request.data) ? { 'Content-Type': 'application/json' } : undefined,
       isApi && options.auth ? basicAuth(options.auth) : undefined,
       sharedHeaders,
-      isApi || isHome ? request.headers : { ...ownHeaders, ...Object.fromEntries(contentHeaders) },
+      isApi || isHome ? request.headers : { ...own.headers, ...Object.fromEntries(contentHeaders) },
     ),
     data: request.data,
     signal,
@@ -97,7 +115,10 @@ async function transmit(options: HttpOptions, delivery: Delivery, signal: AbortS
     isApiOrigin: isApi,
     withCredentials: isApi && (options.withCredentials ?? undefined),
   };
-  delivery.onUrl(ready.url);
+  delivery.onAddress({
+    url: ready.url,
+    shared: Object.keys(added ?? {}).filter((name) => !(name in request.params)),
+  });
 
   try {
     if (!options.transport) {
@@ -118,8 +139,13 @@ async function transmit(options: HttpOptions, delivery: Delivery, signal: AbortS
 /** The parameters that a URL lacks. A link from the server has echoed those that it was asked with. */
 function notIn(url: string, params: Params | undefined): Params | undefined {
   if (!params || !url.includes('?')) return params;
-  const names = new Set([...new URLSearchParams(splitUrl(url)[1]).keys()].map((name) => name.split('[')[0]));
-  return Object.fromEntries(Object.entries(params).filter(([name]) => !names.has(name)));
+  const names = namesIn(splitUrl(url)[1]);
+  return Object.fromEntries(Object.entries(params).filter(([name]) => !names.includes(name)));
+}
+
+/** The names of the parameters in a query, without what nests in them. */
+function namesIn(query: string): string[] {
+  return [...new URLSearchParams(query).keys()].map((name) => name.split('[', 1)[0] as string);
 }
 
 function readNow(option: unknown): unknown {

@@ -4,7 +4,7 @@ import type { ApiResponse, FieldErrors, Params } from '../types/http.js';
 import { type Data, isArray, kindOf } from '../values.js';
 import { declaredUrl, keyPath, modelUrlFor, urlBelow } from './address.js';
 import { newRecord } from './attributes.js';
-import type { Key } from './keys.js';
+import { isKey, type Key, sameKey } from './keys.js';
 import { type List, newList } from './list.js';
 import { isOf } from './polymorphism.js';
 import type { ModelRecord } from './record.js';
@@ -137,7 +137,12 @@ export class ModelMembers extends Function {
   }
 
   encodeOwnerFilter(params: Params, name: string, key: Key): Params {
-    return { ...params, [this[RUNTIME].wireName(name)]: key };
+    const wire = this[RUNTIME].wireName(name);
+    const given = params[wire] ?? key;
+    if (isKey(given) && sameKey(given, key)) return { ...params, [wire]: key };
+    throw new TypeError(
+      `${this[RUNTIME].label()}: the relation needs the parameter "${wire}", which is given already`,
+    );
   }
 
   decodeName(wire: string): string {

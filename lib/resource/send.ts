@@ -1,6 +1,6 @@
 import { CanceledError, DecodeError, HttpError } from '../errors.js';
 import { type Answer, isPage, isSuccess } from '../http/body.js';
-import { deliver, describeRequest } from '../http/client.js';
+import { type Address, deliver, describeRequest } from '../http/client.js';
 import { toQuery } from '../http/query.js';
 import { addQuery } from '../http/url.js';
 import type { ApiRequest, ApiResponse, FieldErrors } from '../types/http.js';
@@ -15,7 +15,7 @@ const ASKED = Symbol('asked');
 
 /** An answer that knows its request, since a stage may hand it on to a later one. A stage's own does not. */
 interface StampedAnswer extends Answer {
-  [ASKED]?: { ticket: number; url: string };
+  [ASKED]?: { ticket: number; address: Address | undefined };
 }
 
 /** One request, and what to make of its answer. */
@@ -95,7 +95,7 @@ async function attempt(
   const { api } = runtime;
   const { request } = exchange;
   const { signal } = call;
-  const ownHeaders = { ...request.headers };
+  const own = { headers: { ...request.headers }, params: { ...request.params } };
   const emit = (name: string, ...args: unknown[]): void => inContext(() => dispatch(resource, name, args));
   /** The hooks whose `before` has run and whose `after` has not, innermost first. */
   const open: string[] = [];
@@ -111,11 +111,11 @@ async function attempt(
   };
   const transport = async (): Promise<StampedAnswer> => {
     const { arrayFormat } = runtime.settings;
-    let url = '';
-    const onUrl = (final: string): string => (url = final);
+    let address: Address | undefined;
+    const onAddress = (final: Address): Address => (address = final);
     try {
-      const delivery = { request, resource, home: homeOf(resource), ownHeaders, arrayFormat, signal, onUrl };
-      return { ...(await deliver(api.options, delivery)), [ASKED]: { ticket, url } };
+      const delivery = { request, resource, home: homeOf(resource), own, arrayFormat, signal, onAddress };
+      return { ...(await deliver(api.options, delivery)), [ASKED]: { ticket, address } };
     } finally {
       if (request.method.toUpperCase() !== 'GET') api.writes++;
     }
@@ -137,7 +137,7 @@ async function attempt(
 
     const { unreadable, [ASKED]: asked, ...received } = answer;
     active.response = response = received;
-    active.url = asked?.url;
+    active.address = asked?.address;
     if (!isSuccess(response.status)) {
       throw new HttpError(`${describeRequest(api.options, request)} answered ${response.status}`, {
         resource,
@@ -156,8 +156,9 @@ async function attempt(
     api.origin = {
       ticket: asked?.ticket ?? ticket,
       partial:
-        runtime.choosesFields(asked?.url ?? addQuery(request.url, toQuery(request.params, 'repeat'))) ||
-        undefined,
+        runtime.choosesFields(
+          asked?.address?.url ?? addQuery(request.url, toQuery(request.params, 'repeat')),
+        ) || undefined,
     };
     inContext(() => exchange.accept?.(received, api.origin as Origin));
   } catch (cause) {

@@ -1,3 +1,4 @@
+import type { Address } from '../http/client.js';
 import type { Hooks } from '../kernel/hooks.js';
 import type { Params, ApiResponse } from '../types/http.js';
 import type { Data } from '../values.js';
@@ -47,8 +48,8 @@ export class Activity {
   /** The request that `status` is about, until it ends. */
   call: object | undefined;
   response: ApiResponse | undefined;
-  /** The final URL that `response` came from. */
-  url: string | undefined;
+  /** Where `response` came from. */
+  address: Address | undefined;
   error: unknown;
   metadata: unknown;
   /** Values for the `:name` segments of the model's URL, taken from a fetch's parameters. */

@@ -79,8 +79,10 @@ export const PagedModel: Mixin<PagedShape> = /* @__PURE__ */ mixin.adding((build
     $fetchMore() {
       // Worked out at its turn: a fetch ahead of it says what comes next.
       return this.$action(() => {
-        if (!this.$resolved) return this.$fetch();
-        return pagingOf(this).page.next === undefined ? undefined : fetchNext(this, pagingOf(this));
+        const paging = pagingOf(this);
+        const wasCleared = this.length === 0 && Object.keys(paging.page).length === 0;
+        if (!this.$resolved || wasCleared) return this.$fetch();
+        return paging.page.next === undefined ? undefined : fetchNext(this, paging);
       });
     },
     $walk() {

@@ -1,5 +1,6 @@
-import { type Builder, DecodeError, type Params, toolkit } from '../../lib/index.js';
+import { type ApiRequest, type Builder, DecodeError, type Params, toolkit } from '../../lib/index.js';
 import { labelOf } from '../support/checks.js';
+import { signatureOf } from '../support/signature.js';
 import { type Page, type PageDialect, unpackPlainPage } from './page.js';
 
 type HostCollection = toolkit.HostCollection;
@@ -13,13 +14,14 @@ class Link {
 export class Paging {
   /** Of the last answer. Its `next` is a URL to request, or all the parameters. */
   page: Page = {};
+  /** The own parameters of the last fetch. */
+  params: Params = {};
   /** The requests that have led here, to tell a loop. */
   visited = new Set<string>();
   /** Whether the answer that is being read is the next page. */
   isContinuing = false;
-  /** The parameters of the fetch that is under way, and how many rows it has brought. */
-  params: Params = {};
-  count = 0;
+  /** The fetch that is under way: its own parameters, and how many rows it has brought. */
+  fetch: { params: Params; link: string | undefined; count: number } | undefined = undefined;
 }
 
 const newPaging = (): Paging => new Paging();
@@ -29,10 +31,12 @@ export function pagingOf(collection: HostCollection): Paging {
   return toolkit.stateOf(collection, newPaging);
 }
 
+const queryOf = (url: string): URLSearchParams => new URLSearchParams(url.replace(/^[^?]*/, ''));
+
 /** A URL in one form for all its spellings. */
 function normalized(url: string): string {
-  const [path = '', ...query] = url.split('?');
-  return `${path.replace(/\/+$/, '')}?${[...new URLSearchParams(query.join('?'))].map(String).sort().join('&')}`;
+  const [path = ''] = url.split('?', 1);
+  return `${path.replace(/\/+$/, '')}?${[...queryOf(url)].map(String).sort().join('&')}`;
 }
 
 /** Has `target` fetch the page after the last one of `from`. Throws if that has been read already. */
@@ -43,31 +47,30 @@ export function fetchNext(target: HostCollection, from: Paging): HostCollection 
     throw new DecodeError(`${labelOf(model)}: the link to the next page is not an HTTP URL`, {
       resource: target,
     });
-  const url = typeof next === 'string' ? next : `${target.$url()}?${toolkit.queryStringOf(model, next)}`;
-  if (from.visited.has(normalized(url)))
+  const name = typeof next === 'string' ? normalized(next) : signatureOf(next);
+  if (from.visited.has(name))
     throw new DecodeError(`${labelOf(model)}: the server's next page is one that it has given already`, {
       resource: target,
     });
   const paging = pagingOf(target);
   const visit = (): void => {
-    paging.visited = from.visited.add(normalized(url));
+    paging.visited = from.visited.add(name);
     paging.isContinuing = true;
   };
   return target.$decorate({ 'after-fetch-many': visit }, () =>
-    target.$fetch(typeof next === 'string' ? { $link: new Link(next) } : next),
+    target.$fetch(typeof next === 'string' ? { ...from.params, $link: new Link(next) } : next),
   );
 }
 
 function readPage(collection: HostCollection, paging: Paging): void {
   const model = collection.$type as toolkit.HostModel & PageDialect;
-  const { params, count, isContinuing } = paging;
+  const { fetch: { params = {}, count = 0 } = {}, isContinuing } = paging;
   const url = toolkit.resolveLink(collection, '');
-  const query = new URLSearchParams(url.slice(url.includes('?') ? url.indexOf('?') : url.length));
-  paging.isContinuing = false;
+  Object.assign(paging, { isContinuing: false, params });
   paging.page = {}; // If it cannot be read, the old one must not lead anywhere.
   paging.visited = (isContinuing ? paging.visited : new Set<string>()).add(normalized(url));
 
-  const answer = { collection, response: collection.$response!, query, count };
+  const answer = { collection, response: collection.$response!, query: queryOf(url), count };
   const { next, ...rest } = model.unpackPage(answer) ?? unpackPlainPage(model, answer);
   paging.page = {
     ...rest,
@@ -86,19 +89,47 @@ function resolved(collection: HostCollection, link: string): string | undefined 
   }
 }
 
+function forget(collection: HostCollection): void {
+  pagingOf(collection).page = {};
+  toolkit.changed(collection);
+}
+
 /** Reads each answer's place in its list, and sends the fetch of a link to that link. */
 export function followPages(builder: Builder): void {
-  builder.on('before-fetch-many', function ({ params: { $link, ...params } }) {
-    if (!($link instanceof Link)) pagingOf(this).params = params;
+  builder.define('Collection', {
+    $fetch(given?: Params) {
+      const { $link: link, ...params } = given ?? {};
+      const begin = (request: ApiRequest): void => {
+        pagingOf(this).fetch = { params, link: link instanceof Link ? link.url : undefined, count: 0 };
+        // The link says all that is asked. Hooks come after this one, and may still add to it.
+        if (link instanceof Link) Object.assign(request, { url: link.url, params: {} });
+      };
+      const fetch = this.$super.bind(this);
+      return this.$decorate({ 'before-fetch-many': begin }, () => fetch(given));
+    },
+    $clear() {
+      forget(this);
+      return this.$super();
+    },
   });
-  // After every hook: the link says all that is asked, and what they add must not reach another origin.
-  builder.stage('retry', ({ request }, next) => {
-    if (request.params.$link instanceof Link)
-      Object.assign(request, { url: request.params.$link.url, params: {} });
+  builder.stage('conflict', async ({ action, resource }, next) => {
+    try {
+      return await next();
+    } finally {
+      if (action === 'fetch-many') pagingOf(resource).fetch = undefined;
+    }
+  });
+  // What a hook has added, the link may have echoed already.
+  builder.stage('retry', ({ action, resource, request }, next) => {
+    const isLink = action === 'fetch-many' && pagingOf(resource).fetch?.link === request.url;
+    for (const name of isLink ? queryOf(request.url).keys() : []) delete request.params[name];
     return next();
   });
   builder.on('after-feed-many', function (rows) {
-    if (this.$hasPendingActions()) pagingOf(this).count = rows.length;
+    const { fetch } = pagingOf(this);
+    if (fetch) fetch.count = rows.length;
+    // Rows from elsewhere, such as inline data, have taken the place of its pages.
+    else if (this.filter((record) => !record.$isNew()).length <= rows.length) forget(this);
   });
   builder.on('after-fetch-many', function () {
     readPage(this, pagingOf(this));

@@ -64,6 +64,37 @@ describe('PagedModel', () => {
     expect(pluck(await bikes.$fetchMore(), 'id')).to.eql([1, 2]);
   });
 
+  it('forgets its place when other rows take that of its pages, and starts over once it is cleared', async () => {
+    paged('/users/1/bikes', [rows(1, 2), rows(3, 4), rows(5)]);
+    const user = api
+      .model('/users')
+      .mix({ bikes: { hasMany: model() } })
+      .$new(1);
+    const bikes = await user.bikes.$fetchMore().$fetchMore();
+    expect(bikes.$decode(rows(9)).$page).to.equal(2);
+    user.$decode({ id: 1, bikes: rows(1) });
+    expect([pluck(await bikes.$fetchMore(), 'id'), placeOf(bikes)]).to.eql([
+      [1],
+      [undefined, undefined, undefined, false],
+    ]);
+    await bikes.$refresh().$fetchMore();
+    expect(pluck(await bikes.$clear().$fetchMore(), 'id')).to.eql([1, 2]);
+  });
+
+  it("goes on at the place that its fetch's parameters named", async () => {
+    paged('/shops/7/bikes', [rows(1), rows(2), rows(3)]).on(
+      'GET /shops/7/bikes?page=2',
+      rows(2),
+      200,
+      linkTo('?page=3'),
+    );
+    const bikes = api.model('/shops/:shopId/bikes').mix(PagedModel).$collection().$fetch({ shopId: 7 });
+    expect([await walked(bikes), pluck(await bikes.$fetchMore().$fetchMore(), 'id')]).to.eql([
+      [1, 2, 3],
+      [1, 2, 3],
+    ]);
+  });
+
   it('tells subscribers of its place', async () => {
     paged('/bikes', [[], []]);
     const bikes = model(Observable).$search();
@@ -84,9 +115,18 @@ describe('PagedModel', () => {
       server.on('GET /more', rows(3));
       expect(await walked(model().$search({ q: 1 }))).to.eql([1, 2, 3]);
       expect(server.lines.slice(1)).to.eql([
-        'GET /v1/bikes?key=k&after=a,b+c&lang=de',
+        'GET /v1/bikes?after=a,b+c&key=k&lang=de',
         'GET /more?key=k&lang=de',
       ]);
+    });
+
+    it('get what hooks add, unless they have it', async () => {
+      const Bike = model({
+        $hooks: { 'before-request': ({ params }) => void Object.assign(params, { a: 1, b: 1 }) },
+      });
+      server.on('GET /bikes?a=1&b=1', [], 200, linkTo('?a=1&page=2')).on('GET /bikes', []);
+      await Bike.$search().$fetchMore();
+      expect(server.last.line).to.equal('GET /bikes?a=1&page=2&b=1');
     });
 
     it('work with a base URL that is only a path', async () => {
@@ -113,7 +153,7 @@ describe('PagedModel', () => {
             Object.assign(request.headers, { 'X-Token': 'secret' }) && (request.params.token = 'secret'),
         },
       });
-      server.on('GET /bikes', rows(1), 200, linkTo(`${other.url.replace('http:', '')}/next`));
+      server.on('GET /bikes', rows(1), 200, linkTo(`${other.url.replace('http:', '')}/next?key=secret`));
       expect(await walked(Bike.$search())).to.eql([1, 2]);
       expect([other.lines, other.last.headers.authorization, other.last.headers['x-token']]).to.eql([
         ['GET /next'],

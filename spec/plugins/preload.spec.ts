@@ -94,6 +94,13 @@ describe('Preload', () => {
     expect(server.requests).to.have.length(5);
   });
 
+  it('loads the records of a hasMany that came as bare keys', async () => {
+    const { User } = models(FindMany);
+    answerIds('/bikes', (id) => ({ brand: `b${id}` }));
+    const { bikes } = await User.$buildRaw({ id: 1, bikes: [4, 5] }).$preload('bikes');
+    expect([pluck(bikes, 'brand'), server.lines]).to.eql([['b4', 'b5'], ['GET /bikes?ids=4&ids=5']]);
+  });
+
   it('asks for nothing that cannot be there', async () => {
     const { Bike, User } = models();
     await Bike.list([

@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { Queries, queryOperators, SharedModel } from 'restmix/plugins';
 import { JsonServerApi } from 'restmix/styles';
-import { api, pluck, server, useApi } from '../support/setup.js';
+import { api, failureOf, pluck, server, useApi } from '../support/setup.js';
 
 describe('Queries', () => {
   useApi();
@@ -117,6 +117,17 @@ describe('Queries', () => {
     await Bike.$new(1).parts.$query().limit(2).$search();
     await Bike.$query().include('owner').$find(1);
     expect(server.lines).to.eql(['GET /bikes/1/parts?limit=2&live=1', 'GET /bikes/1?include=owner']);
+  });
+
+  it("fail rather than lose a condition to a relation's own filter", async () => {
+    const { bikes } = User.mix({ bikes: { hasMany: Bike.mix(JsonServerApi), by: 'ownerId' } }).$new(1);
+    server.on('GET /bikes', []);
+    await bikes.$query().where({ owner: '1' }).$search();
+    const { message } = await failureOf(bikes.$query().where({ owner: 2 }).$search());
+    expect([message, server.lines]).to.eql([
+      'Bike: the relation needs the parameter "ownerId", which is given already',
+      ['GET /bikes?ownerId=1'],
+    ]);
   });
 
   describe('in a live list', () => {

@@ -111,5 +111,7 @@ describe('a request reaches the resource it was meant for', () => {
     expect((await failureOf(Bike.$create())).status).to.equal(301);
     server.on('POST /bikes', undefined, 303, { location: '/bikes/4' }).on('GET /bikes/4', { id: 4 });
     expect((await Bike.$create()).$pk).to.equal(4);
+    server.on('DELETE /bikes/4', undefined, 303, { location: '/bikes/' });
+    expect((await failureOf(Bike.$new(4).$destroy())).status).to.equal(303);
   });
 });
