@@ -17,12 +17,15 @@ import {
   type PageAnswer,
   type WireQuery,
 } from '../plugins/index.js';
-import { operandsOf, sortOf } from './shared/bracket-query.js';
-import { distinctParams, ownNameOf, pageAt, stepsOf, testsOf } from './shared/dialect.js';
+import { operandsOf } from './shared/bracket-query.js';
+import { cannotSay, distinctParams, ownNameOf, sortOf, stepsOf, testsOf } from './shared/dialect.js';
 import { fieldErrorsOf, type WireError } from './shared/field-errors.js';
+import { pageAt, type PageSizeConfig } from './shared/pages.js';
 import { SnakeCase } from './shared/snake-case.js';
 
 function encodeQuery(this: AnyModel, { where, sort, fields, include, limit, offset }: WireQuery): Params {
+  // The adapter applies `fields` to the included records too, which would come empty.
+  if (fields.length > 0 && include.length > 0) cannotSay(this, 'fields together with an include');
   const nameOf = (field: toolkit.WireField): string => ownNameOf(this, field);
   const filters = testsOf(this, where).map((test): [string, unknown] => {
     const [op, value] = operandsOf(this, test);
@@ -63,30 +66,34 @@ function unpackErrors(this: AnyModel, _: AnyResource, { status, data }: ApiRespo
  * Rails with active_model_serializers: snake_case names, data under the model's name in answers and in writes,
  * side-loads at the root or under `links`, `filter[year][gt]=2020` and `ids[]=1` in queries, and Kaminari's pages.
  */
-export const AMSApi: Mixin<{ config: PackerConfig }> = /* @__PURE__ */ mixin(DefaultPacker, SnakeCase, {
-  $config: {
-    style: 'AMS',
-    jsonLinks: '.',
-    jsonRootWrite: true,
-    arrayFormat: 'brackets',
-    mergePatch: false,
-    neqSkipsNull: true,
-    findManyLimit: 25,
-  },
-  'Model.encodeQuery': encodeQuery,
-  'Model.unpackPage': unpackPage,
-  'Model.unpackErrors': unpackErrors,
-  'Model.encodeKeys'(this: AnyModel, keys: Key[], params: Params) {
-    const name = this.getProperty('findManyKey', 'ids') as string;
-    // All on one page, or the rest would count as gone.
-    return { params: { ...params, [name]: keys, per_page: keys.length > 1 ? keys.length : undefined } };
-  },
-  $extend: {
-    Model: {
-      // A route may be spelt with dashes, but its JSON root never is.
-      identity(plural): string | undefined {
-        return this.$super(plural)?.replaceAll('-', '_');
+export const AMSApi: Mixin<{ config: PackerConfig & PageSizeConfig }> = /* @__PURE__ */ mixin(
+  DefaultPacker,
+  SnakeCase,
+  {
+    $config: {
+      style: 'AMS',
+      jsonLinks: '.',
+      jsonRootWrite: true,
+      arrayFormat: 'brackets',
+      mergePatch: false,
+      neqSkipsNull: true,
+      findManyLimit: 25,
+    },
+    'Model.encodeQuery': encodeQuery,
+    'Model.unpackPage': unpackPage,
+    'Model.unpackErrors': unpackErrors,
+    'Model.encodeKeys'(this: AnyModel, keys: Key[], params: Params) {
+      const name = this.getProperty('findManyKey', 'ids') as string;
+      // All on one page, or the rest would count as gone.
+      return { params: { ...params, [name]: keys, per_page: keys.length > 1 ? keys.length : undefined } };
+    },
+    $extend: {
+      Model: {
+        // A route may be spelt with dashes, but its JSON root never is.
+        identity(plural): string | undefined {
+          return this.$super(plural)?.replaceAll('-', '_');
+        },
       },
     },
   },
-});
+);

@@ -11,16 +11,11 @@ import {
   toolkit,
 } from '../lib/index.js';
 import { countOf, type Page, type PageAnswer, type WireQuery } from '../plugins/index.js';
-import { cannotSay, distinctParams, pageAt, testsOf, type WireComparison } from './shared/dialect.js';
+import { cannotSay, distinctParams, sortOf, testsOf, type WireComparison } from './shared/dialect.js';
 import { fieldErrorsOf, messagesIn } from './shared/field-errors.js';
-import { pageOfSlice } from './shared/pages.js';
+import { pageOfSlice, type PagingConfig, windowOf } from './shared/pages.js';
+import { rowsUnder } from './shared/rows.js';
 import { SnakeCase } from './shared/snake-case.js';
-
-/** The settings of `DjangoApi`. */
-export interface DjangoConfig {
-  /** The view's pagination class, which decides how a limit and an offset are said: `'page'` by default. */
-  pagination?: 'page' | 'offset' | 'cursor' | 'none';
-}
 
 /** The names that REST framework would read as its own. */
 const RESERVED = /^(page|page_size|limit|offset|cursor|ordering|search|format)$/;
@@ -35,16 +30,16 @@ function isListable(value: unknown): boolean {
   return !ALTERED.test(String(value)) && !String(value).includes(',');
 }
 
-function nameOf(model: AnyModel, { wire, through, path }: toolkit.WireField): string {
-  // A join with many rows would repeat each record.
-  if (through.some(({ kind }) => kind.endsWith('Many')))
-    cannotSay(model, `"${path}", which has many values,`);
+function nameOf(model: AnyModel, { wire, through, relation, path }: toolkit.WireField, op?: string): string {
+  // A join with many rows would repeat each record. Only one of them can have a given key.
+  const joins = relation && op !== 'eq' ? [...through, relation] : through;
+  if (joins.some(({ kind }) => kind.endsWith('Many'))) cannotSay(model, `"${path}", which has many values,`);
   if (wire.some((name) => /__|,|^-/.test(name))) cannotSay(model, `the name "${path}"`);
   return wire.join('__');
 }
 
 function filterOf(model: AnyModel, { op, field, value }: WireComparison): [string, unknown] {
-  const name = nameOf(model, field);
+  const name = nameOf(model, field, op);
   if (value === null && (op === 'eq' || op === 'neq')) return [`${name}__isnull`, op === 'eq'];
   if (op === 'neq') cannotSay(model, '"neq"');
   if (value === null || (typeof value === 'string' && ALTERED.test(value)))
@@ -55,49 +50,33 @@ function filterOf(model: AnyModel, { op, field, value }: WireComparison): [strin
   return [`${name}__${LOOKUPS[op] ?? op}`, Array.isArray(value) ? value.join() : value];
 }
 
-function paginationOf(model: AnyModel): string {
-  return model.getProperty('pagination', 'page') as string;
-}
-
-/** A part of a list, as the view's pagination class reads it. Each ignores the parameters of the others. */
-function windowOf(model: AnyModel, limit: number | undefined, offset: number): Params {
-  const pagination = paginationOf(model);
-  if (pagination === 'offset') return { limit, offset: offset || undefined };
-  if (pagination === 'page') return { page_size: limit, page: pageAt(model, offset, limit) };
-  const refuse = (what: string): never => cannotSay(model, `${what} with the pagination "${pagination}"`);
-  if (offset > 0) refuse('an offset');
-  return pagination === 'cursor' || limit === undefined ? { page_size: limit } : refuse('a limit');
+function pageOf(model: AnyModel, most: number | undefined, start: number): Params {
+  const { size, number, limit, offset } = windowOf(model, most, start);
+  return model.getProperty('pageBy') === 'offset' ? { limit, offset } : { page_size: size, page: number };
 }
 
 function encodeQuery(this: AnyModel, { where, sort, fields, include, limit, offset }: WireQuery): Params {
   if (fields.length > 0) cannotSay(this, 'fields');
   if (include.length > 0) cannotSay(this, 'include');
   const filters = testsOf(this, where).map((test) => filterOf(this, test));
-  const ordering = sort.map(({ field, descending }) => (descending ? '-' : '') + nameOf(this, field));
-  const own = Object.entries({ ordering: ordering.join() || undefined, ...windowOf(this, limit, offset) });
+  const ordering = sortOf(sort, (field) => nameOf(this, field));
+  const own = Object.entries({ ordering, ...pageOf(this, limit, offset) });
   return distinctParams(this, [...filters, ...own]);
 }
 
 function encodeKeys(this: AnyModel, keys: Key[], params: Params): { params: Params } {
-  const size = paginationOf(this) === 'none' ? {} : windowOf(this, keys.length, 0);
+  const size = this.getProperty('pageBy') === 'none' ? {} : pageOf(this, keys.length, 0);
   return { params: { ...params, [`${this.getProperty('primaryKey') as string}__in`]: keys.join(), ...size } };
 }
 
 function unpack(resource: AnyResource, body: unknown): unknown {
-  if (!toolkit.isPlain(body) || !Array.isArray(body.results)) return body;
-  if (!resource.$isCollection) {
+  if (!resource.$isCollection && toolkit.isPlain(body) && Array.isArray(body.results)) {
     // A browser follows the 301 for a missing slash with a GET, and that list would pass for the new record.
-    const isPage =
-      Object.keys(body)
-        .filter((key) => key !== 'count')
-        .sort()
-        .join() === 'next,previous,results';
-    if (isPage) throw new DecodeError('expected a record, and got a page of a list');
-    return body;
+    const keys = Object.keys(body).filter((key) => key !== 'count');
+    if (keys.sort().join() === 'next,previous,results')
+      throw new DecodeError('expected a record, and got a page of a list');
   }
-  const { results, ...metadata } = body;
-  resource.$metadata = metadata;
-  return results;
+  return rowsUnder('results', resource, body);
 }
 
 function unpackPage({ response: { data }, query, count }: PageAnswer): Page {
@@ -136,8 +115,14 @@ const EmptyPastTheEnd: Mixin = /* @__PURE__ */ mixin.adding((builder) => {
 });
 
 /** Django REST framework with django-filter: snake_case, trailing slashes, lookups and its three paginations. */
-export const DjangoApi: Mixin<{ config: DjangoConfig }> = /* @__PURE__ */ mixin(SnakeCase, EmptyPastTheEnd, {
-  $config: { style: 'Django', trailingSlash: true, arrayFormat: 'comma', mergePatch: false },
+export const DjangoApi: Mixin<{ config: PagingConfig }> = /* @__PURE__ */ mixin(SnakeCase, EmptyPastTheEnd, {
+  $config: {
+    style: 'Django',
+    trailingSlash: true,
+    arrayFormat: 'comma',
+    mergePatch: false,
+    pageBy: 'number',
+  },
   'Model.unpack': unpack,
   'Model.unpackErrors': unpackErrors,
   'Model.unpackPage': unpackPage,
@@ -146,5 +131,16 @@ export const DjangoApi: Mixin<{ config: DjangoConfig }> = /* @__PURE__ */ mixin(
   'Model.canListKey': isListable,
   'Model.encodeKeyName'(this: AnyModel, relation: string) {
     return this.encodeName(relation);
+  },
+  $extend: {
+    Model: {
+      encodeOwnerFilter(params, name, key): Params {
+        // Only a relation tells that `bikeId` is `bike`. The server would ignore `bike_id`, and give every row.
+        const [, relation] = /^(.+)(?:Id|_id)$/.exec(name) ?? [];
+        if (relation && !toolkit.relationOf(this, name))
+          cannotSay(this, `by: "${name}" unless "${relation}" is declared as a belongsTo,`);
+        return this.$super(params, name, key);
+      },
+    },
   },
 });

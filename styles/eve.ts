@@ -1,7 +1,6 @@
 import {
   type AnyModel,
   type AnyResource,
-  type ApiRequest,
   type ApiResponse,
   DecodeError,
   type FieldErrors,
@@ -14,8 +13,10 @@ import {
   toolkit,
 } from '../lib/index.js';
 import { countOf, type Page, type PageAnswer, type WireQuery } from '../plugins/index.js';
-import { cannotSay, ownNameOf, pageAt, stepsOf, type WireCondition } from './shared/dialect.js';
+import { cannotSay, ownNameOf, sortOf, stepsOf, type WireCondition } from './shared/dialect.js';
+import { matchETags } from './shared/etags.js';
 import { fieldErrorsOf, messagesIn, type WireError } from './shared/field-errors.js';
+import { pageAt, type PageSizeConfig } from './shared/pages.js';
 import { SnakeCase } from './shared/snake-case.js';
 
 /** What Eve adds to a document, and refuses in a write. */
@@ -58,14 +59,9 @@ function encodeQuery(this: AnyModel, { where, sort, fields, include, limit, offs
     [...through, relation].some((step) => step?.key === undefined),
   );
   if (stray) cannotSay(this, `the include "${stray.path}", which is no reference,`);
-  // It would cut the pages short, and so count to another offset.
-  if (offset > 0 && (limit ?? 0) > (this.getProperty('findManyLimit') as number))
-    cannotSay(this, 'an offset with so high a limit');
   return {
     where: where && stringifyJson(mongoOf(this, where)),
-    sort:
-      sort.map(({ field, descending }) => (descending ? '-' : '') + ownNameOf(this, field)).join() ||
-      undefined,
+    sort: sortOf(sort, (field) => ownNameOf(this, field)),
     projection: chosen(fields.map((field) => ownNameOf(this, field))),
     embedded: chosen(include.map((field) => stepsOf(field).join('.'))),
     max_results: limit,
@@ -93,60 +89,62 @@ function unpackPage({ response: { data }, count }: PageAnswer): Page {
   };
 }
 
-function sendEtag(this: AnyResource, { headers }: ApiRequest): void {
-  const etag = toolkit.standingOf(this).row?._etag;
-  if (typeof etag === 'string' && !Object.keys(headers).some((name) => /^if-match$/i.test(name)))
-    headers['If-Match'] = `"${etag}"`;
-}
-
 /** Python Eve: `_items`, MongoDB's `where`, dates as HTTP writes them, and `If-Match` on every change. */
-export const EveApi: Mixin<{ attrs: { id: string } }> = /* @__PURE__ */ mixin.adding(SnakeCase, (builder) => {
-  for (const name of META_FIELDS) builder.attrMask(name, 'CU');
-  builder.describe({
-    $config: {
-      style: 'Eve',
-      primaryKey: '_id',
-      updateMethod: 'PATCH',
-      fieldsParam: 'projection',
-      findManyLimit: MAX_RESULTS,
-      nullsFirst: true,
-    },
-    $hooks: { 'before-update': sendEtag, 'before-destroy': sendEtag },
-    id: { map: '_id', mask: 'U' },
-    _id: { mask: 'U' },
-  });
-  builder.define('Model', {
-    unpack(resource: AnyResource, given: unknown) {
-      const body = this.$super(resource, given);
-      if (!resource.$isCollection) return body;
-      if (!toolkit.isPlain(body) || !('_items' in body)) throw new DecodeError('expected the key "_items"');
-      resource.$metadata = objectAt(body, '_meta');
-      return body._items;
-    },
-    unpackErrors(_: AnyResource, { data }: ApiResponse): FieldErrors {
-      const { exception, 'validator exception': fault, ...issues } = objectAt(data, '_issues');
-      const errors = messagesIn(issues).map(([path, message]): WireError => [
-        path.join('.').split('.'),
-        message,
-      ]);
-      return fieldErrorsOf(this, [...errors, ...messagesIn([exception, fault])]);
-    },
-    encodeQuery,
-    unpackPage,
-    encodeDate: (date: Date) => date.toUTCString(),
-    encodeKeyName(relation: string) {
-      return this.encodeName(relation);
-    },
-    encodeOwnerFilter(params: Params, name: string, key: Key) {
-      return narrowed(params, { [toolkit.wireFieldOf(this, name).wire.join('.')]: key });
-    },
-    encodeKeys(keys: Key[], params: Params) {
-      return {
-        params: {
-          ...narrowed(params, { [this.getProperty('primaryKey') as string]: { $in: keys } }),
-          max_results: keys.length,
-        },
-      };
-    },
-  });
-});
+export const EveApi: Mixin<{ attrs: { id: string }; config: PageSizeConfig }> = /* @__PURE__ */ mixin.adding(
+  SnakeCase,
+  (builder) => {
+    for (const name of META_FIELDS) builder.attrMask(name, 'CU');
+    matchETags(builder, {
+      wire: '_etag',
+      isMeta: (wire) => wire === '_latest_version' || META_FIELDS.includes(wire),
+      quote: (tag) => `"${tag}"`,
+    });
+    builder.describe({
+      $config: {
+        style: 'Eve',
+        primaryKey: '_id',
+        updateMethod: 'PATCH',
+        fieldsParam: 'projection',
+        findManyLimit: MAX_RESULTS,
+        maxPageSize: MAX_RESULTS,
+        nullsFirst: true,
+      },
+      id: { map: '_id', mask: 'U' },
+      _id: { mask: 'U' },
+    });
+    builder.define('Model', {
+      unpack(resource: AnyResource, given: unknown) {
+        const body = this.$super(resource, given);
+        if (!resource.$isCollection) return body;
+        if (!toolkit.isPlain(body) || !('_items' in body)) throw new DecodeError('expected the key "_items"');
+        resource.$metadata = objectAt(body, '_meta');
+        return body._items;
+      },
+      unpackErrors(_: AnyResource, { data }: ApiResponse): FieldErrors {
+        const { exception, 'validator exception': fault, ...issues } = objectAt(data, '_issues');
+        const errors = messagesIn(issues).map(([path, message]): WireError => [
+          path.join('.').split('.'),
+          message,
+        ]);
+        return fieldErrorsOf(this, [...errors, ...messagesIn([exception, fault])]);
+      },
+      encodeQuery,
+      unpackPage,
+      encodeDate: (date: Date) => date.toUTCString(),
+      encodeKeyName(relation: string) {
+        return this.encodeName(relation);
+      },
+      encodeOwnerFilter(params: Params, name: string, key: Key) {
+        return narrowed(params, { [toolkit.wireFieldOf(this, name).wire.join('.')]: key });
+      },
+      encodeKeys(keys: Key[], params: Params) {
+        return {
+          params: {
+            ...narrowed(params, { [this.getProperty('primaryKey') as string]: { $in: keys } }),
+            max_results: keys.length,
+          },
+        };
+      },
+    });
+  },
+);

@@ -11,8 +11,9 @@ import {
 } from '../lib/index.js';
 import { countOf, type Page, type PageAnswer, type WireQuery } from '../plugins/index.js';
 import { cannotSay, ownNameOf, type WireComparison, type WireCondition } from './shared/dialect.js';
-import { fieldErrorsOf, messagesIn, type WireError } from './shared/field-errors.js';
+import { fieldErrorsOf, keysOfPointer, messagesIn, type WireError } from './shared/field-errors.js';
 import { pageOfSlice } from './shared/pages.js';
+import { rowsUnder } from './shared/rows.js';
 
 // The limits of qs, which parses Feathers' queries. Past them it gives another structure, or drops the rest.
 const MAX_ITEMS = 20;
@@ -109,13 +110,6 @@ function encodeQuery(this: AnyModel, { where, sort, fields, include, limit, offs
     : params;
 }
 
-function unpack(resource: AnyResource, body: unknown): unknown {
-  if (!resource.$isCollection || !toolkit.isPlain(body) || !Array.isArray(body.data)) return body;
-  const { data, ...metadata } = body;
-  resource.$metadata = metadata;
-  return data;
-}
-
 function unpackPage({ response: { data }, query, count }: PageAnswer): Page {
   const [offset, asked] = [countOf(query.get('$skip')) ?? 0, countOf(query.get('$limit'))];
   // The answer's own limit, since the server caps the one that was asked for.
@@ -133,9 +127,8 @@ function ajvErrorsOf(error: unknown): WireError[] {
   if (!toolkit.isPlain(error)) return [];
   const { instancePath, message, params } = error;
   if (typeof instancePath !== 'string' || typeof message !== 'string') return [];
-  const path = instancePath.split('/').map((key) => key.replaceAll('~1', '/').replaceAll('~0', '~'));
   const property = toolkit.isPlain(params) && (params.missingProperty ?? params.additionalProperty);
-  return [[[...path.slice(1), ...(typeof property === 'string' ? [property] : [])], message]];
+  return [[[...keysOfPointer(instancePath), ...(typeof property === 'string' ? [property] : [])], message]];
 }
 
 function unpackErrors(this: AnyModel, _: AnyResource, { status, data: body }: ApiResponse): FieldErrors {
@@ -155,7 +148,7 @@ export const FeathersApi: Mixin = /* @__PURE__ */ mixin({
     fieldsParam: '$select',
     findManyLimit: MAX_ITEMS,
   },
-  'Model.unpack': unpack,
+  'Model.unpack': (resource: AnyResource, body: unknown) => rowsUnder('data', resource, body),
   'Model.unpackErrors': unpackErrors,
   'Model.unpackPage': unpackPage,
   'Model.encodeQuery': encodeQuery,

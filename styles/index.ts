@@ -1,5 +1,5 @@
 export { AMSApi } from './ams.js';
-export { DjangoApi, type DjangoConfig } from './django.js';
+export { DjangoApi } from './django.js';
 export { EveApi } from './eve.js';
 export { FeathersApi } from './feathers.js';
 export { JsonApi } from './json-api/index.js';

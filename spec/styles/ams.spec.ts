@@ -64,7 +64,6 @@ describe('AMSApi', () => {
       .where(({ and, neq, startsWith }) => and(startsWith('modelLabel', 'a,b'), neq('year', null)))
       .sort('-madeAt', 'id', 'madeAt')
       .fields('frameSize.topTube')
-      .include('lastOwner', 'usedParts')
       .limit(10)
       .offset(20)
       .$search();
@@ -76,10 +75,11 @@ describe('AMSApi', () => {
       'filter[year][null]=false',
       'sort=-made_at,id',
       'fields=id,frame_size',
-      'include=last_owner,used_parts',
       'page=3',
       'per_page=10',
     ]);
+    await Bike.$query().include('lastOwner', 'usedParts').$search();
+    expect(server.last.query.get('include')).to.equal('last_owner,used_parts');
   });
 
   it('refuses what that controller would misread', () => {
@@ -88,6 +88,13 @@ describe('AMSApi', () => {
       query.where({ 'lastOwner.name': 'Ann' }),
       query.where({ holder: Bike.$new(1) }),
       query.limit(10).offset(5),
+      query.fields('brand').include('lastOwner'),
+      api
+        .model('/bikes')
+        .mix(Queries, { $config: { maxPageSize: 50 } })
+        .$query()
+        .limit(60)
+        .offset(60),
     ])
       expect(() => refused.$search()).to.throw(TypeError, 'the AMS style cannot say');
   });

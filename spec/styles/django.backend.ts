@@ -22,7 +22,7 @@ describe('DjangoApi on Django', function () {
   const ids = Array.from({ length: total }, (_, at) => at + 1);
   let server: Awaited<ReturnType<typeof startDjango>>;
   let api, Bike, Tag, requests: string[];
-  const bikesAt = (path: string, pagination: string) => api.model(path).mix({ $config: { pagination } });
+  const bikesAt = (path: string, pageBy: string) => api.model(path).mix({ $config: { pageBy } });
 
   before(async () => {
     server = await startDjango();
@@ -53,15 +53,15 @@ describe('DjangoApi on Django', function () {
     expect([pluck(bikes, 'id'), bikes.$total, bikes.$hasMore]).to.eql([ids, total, false]);
   });
 
-  for (const [path, pagination, count] of [
+  for (const [path, pageBy, count] of [
     ['/offset-bikes', 'offset', 1],
     ['/cursor-bikes', 'cursor', 1],
     ['/all-bikes', 'none', 1],
     // The server ignores the size that is asked for, and so cuts each answer at 5 rows.
-    ['/offset-bikes', 'page', 5],
+    ['/offset-bikes', 'number', 5],
   ] as const) {
-    it(`fetches many by key from ${path} with the pagination "${pagination}"`, async () => {
-      const Model = bikesAt(path, pagination);
+    it(`fetches many by key from ${path} with pageBy "${pageBy}"`, async () => {
+      const Model = bikesAt(path, pageBy);
       const bikes = await Model.$populate(ids.map((id) => Model.$new(id)));
       expect([bikes.every(({ brand }) => brand), requests.length]).to.eql([true, count]);
     });

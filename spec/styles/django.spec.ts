@@ -18,7 +18,7 @@ describe('DjangoApi', () => {
     });
     server.on('GET /bikes/', []);
   });
-  const paging = (pagination: string) => api.model('/bikes').mix({ $config: { pagination } });
+  const paging = (pageBy: string) => api.model('/bikes').mix({ $config: { pageBy } });
   const placeOf = ({ $page, $pageCount, $total, $hasMore }) => [$page, $pageCount, $total, $hasMore];
   async function wireOf(query) {
     await query.$search();
@@ -69,15 +69,38 @@ describe('DjangoApi', () => {
       [where({ format: 'a' }), 'the name "format"'],
       [where({ year__gt: 1 }), 'the name "year__gt"'],
       [where({ 'parts.name': 'a' }), 'many values'],
+      [where({ riders: [1, 2] }), 'many values'],
+      [where(({ neq }) => neq('riders', null)), 'many values'],
+      [Bike.$query().sort('riders'), 'many values'],
+      [
+        paging('number')
+          .mix({ $config: { maxPageSize: 50 } })
+          .$query()
+          .limit(60)
+          .offset(60),
+        'maxPageSize of 50',
+      ],
       [where(({ neq }) => neq('year', 1)), '"neq"'],
       [Bike.$query().fields('year'), 'fields'],
       [Bike.$query().include('parts'), 'include'],
       [Bike.$query().limit(5).offset(7), 'no multiple'],
-      [paging('cursor').$query().offset(5), 'an offset with the pagination "cursor"'],
-      [paging('none').$query().limit(5), 'a limit with the pagination "none"'],
+      [paging('cursor').$query().offset(5), 'an offset with $config.pageBy "cursor"'],
+      [paging('none').$query().limit(5), 'a limit with $config.pageBy "none"'],
     ])
       expect(() => query.$search()).to.throw(TypeError, what);
     expect(server.lines).to.eql([]);
+  });
+
+  it('filters by an owner only under a name that the server reads', async () => {
+    const Lock = api.model('/locks');
+    Bike.mix({ locks: { hasMany: Lock, by: 'bikeId' }, spares: { hasMany: Lock, by: 'bike' } });
+    server.on('GET /locks/', []);
+    expect((await failureOf(Bike.$new(1).locks.$fetch())).message).to.include(
+      '"bike" is declared as a belongsTo',
+    );
+    await Bike.$new(1).spares.$fetch();
+    expect(server.lines).to.eql(['GET /locks/?bike=1']);
+    expect(await wireOf(Bike.$query().where({ riders: 2 }))).to.equal('riders=2');
   });
 
   it('tells the place of each kind of page', async () => {

@@ -44,7 +44,7 @@ describe('EveApi', () => {
       'cannot say an offset that is no multiple of the limit',
     );
     expect(() => query.limit(100).offset(100).$search()).to.throw(
-      'cannot say an offset with so high a limit',
+      'cannot say an offset with a limit above the maxPageSize of 50',
     );
   });
 

@@ -214,6 +214,74 @@ describe('JsonApi', () => {
     });
   });
 
+  describe('types', () => {
+    const vehicles = () => {
+      const Vehicle = api
+        .model('/vehicles')
+        .mix({ $config: { subtypes: { cars: () => Car, vans: () => Van } } });
+      const [Car, Van] = [api.model().mix(Vehicle), api.model().mix(Vehicle)];
+      return Vehicle;
+    };
+
+    it('and names of relationships go back as they came', async () => {
+      Bike.mix({ bestPart: { belongsTo: Part } });
+      const sent = { data: item('Bicycle', '1', { year: 1 }, { bestPart: to('SparePart', '2') }) };
+      server.on('GET /bikes/1', { ...sent, included: [item('SparePart', '2', { name: 'bell' })] });
+      const bike = await Bike.$find(1).$save();
+      expect([bike.bestPart.name, data(bike), server.last.body]).to.eql(['bell', { id: '1', year: 1 }, sent]);
+    });
+
+    it("that are another model's give no record, and are left as they are", async () => {
+      const included = [item('people', '2', { name: 'Ann' })];
+      const bike = await load({}, { 'last-owner': to('admins', '2') }, { included });
+      expect([bike.lastOwner, bike.lastOwnerId]).to.eql([null, undefined]);
+      await bike.$update({ lastOwner: 2 });
+      expect(server.last.body.data.relationships).to.eql({ 'last-owner': to('people', '2') });
+      await bike.$fetch().$save();
+      expect([bike.lastOwner, server.last.body]).to.eql([null, { data: { type: 'bikes', id: '1' } }]);
+      expect((await failureOf(load({}, { spares: toMany('admins', '2') }))).message).to.include(
+        'got "admins"',
+      );
+    });
+
+    it('stay with the placeholders of a changed list, and name the fieldsets', async () => {
+      const Vehicle = vehicles();
+      Bike.mix({ tows: { belongsToMany: Vehicle } });
+      const bike = await load({}, { tows: { data: [to('cars', '1').data, to('vans', '2').data] } });
+      bike.tows.pop();
+      await bike.$save();
+      expect(server.last.body.data.relationships).to.eql({ tows: toMany('cars', '1') });
+      server.on('GET /vehicles', { data: [] });
+      await Vehicle.$query().fields('seats').$search();
+      expect(asked()).to.eql(['fields[cars]=seats', 'fields[vans]=seats']);
+    });
+
+    it('with one id never make one record', async () => {
+      const Vehicle = vehicles();
+      server.on('GET /vehicles', { data: [item('cars', '1'), item('vans', '1')] });
+      expect((await failureOf(Vehicle.$search())).message).to.include('both have the id "1"');
+      server.on('GET /vehicles', { data: [item('cars', '1')] });
+      const list = await Vehicle.$search();
+      server.on('GET /vehicles', { data: [item('vans', '1')] });
+      expect((await failureOf(list.$refresh())).message).to.include('both have the id "1"');
+    });
+
+    it('tell a job from the record that it will create', async () => {
+      server.on('POST /bikes', { data: item('jobs', '5', { status: 'pending' }) }, 202);
+      const bike = await Bike.$create({ year: 1 });
+      expect([bike.$pk, data(bike)]).to.eql([undefined, { year: 1 }]);
+    });
+
+    it('need `id` as the key', async () => {
+      User.mix({ $config: { primaryKey: 'slug' } });
+      expect((await failureOf(User.$find('ann'))).message).to.include('needs the primaryKey "id"');
+      expect(server.lines).to.eql([]);
+      expect((await failureOf(load({}, { 'last-owner': to('people', '2') }))).message).to.include(
+        'primaryKey',
+      );
+    });
+  });
+
   describe('queries', () => {
     beforeEach(() => server.on('GET /bikes', { data: [] }).on('GET /spare-parts', { data: [] }));
 

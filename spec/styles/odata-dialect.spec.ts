@@ -67,6 +67,21 @@ describe('ODataApi', () => {
       expect((await Bike.$search())[0]).to.be.instanceOf(Tandem);
     });
 
+    it("keep the tag of a record in a subtype's relation", async () => {
+      const Tandem = api.model(null).mix(Bike, { stoker: { belongsTo: User } });
+      Bike.mix({ $config: { typeKey: '@odata.type', subtypes: { '#Shop.Tandem': Tandem } } });
+      const Stoker = { '@odata.etag': '"7"', Id: 2, Name: 'Ann' };
+      server.on('GET /Bikes', { value: [{ '@odata.type': '#Shop.Tandem', Id: '1', Stoker }] });
+      const [tandem] = await Bike.$search();
+      await tandem.stoker.$save();
+      expect([server.last.headers['if-match'], tandem.$url()]).to.eql(['"7"', "/Bikes('1')"]);
+    });
+
+    it('are no list where one entity was asked for', async () => {
+      server.on('GET /Bikes(2)', { '@odata.context': '$metadata#Bikes', value: [{ Id: 2 }] });
+      expect((await failureOf(Bike.$find(2))).message).to.include('expected an entity');
+    });
+
     it('need `value` for a list', async () => {
       server.on('GET /Bikes', { d: [] }).on('GET /Parts', []);
       expect((await failureOf(Bike.$search())).message).to.include('under "value", and got "d"');
@@ -125,6 +140,20 @@ describe('ODataApi', () => {
       await (await Tag.$search())[0].$save();
       expect([lastUrl(), Tag.$new(7).$url()]).to.eql(["/Tags('12')", "/Tags('7')"]);
       expect(Bike.$new().$unwrap({ Id: 1, OwnerId: '5' }).owner.$url()).to.equal("/Users('5')");
+    });
+
+    it('have the type of a row that came by no answer, and may be days', () => {
+      expect(
+        Tag.$collection()
+          .$decode([{ Id: '12' }])[0]
+          .$url(),
+      ).to.equal("/Tags('12')");
+      const Day = api
+        .model('/Days')
+        .mix({ $config: { primaryKey: ['Shop', 'Day'] }, day: { serialize: 'day' } });
+      expect(Day.$buildRaw({ Shop: '2020-01-01', Day: '2020-01-01' }).$url()).to.equal(
+        "/Days(Shop='2020-01-01',Day=2020-01-01)",
+      );
     });
 
     it('have the declared type, or throw', () => {

@@ -1,7 +1,9 @@
 import { type AnyResource, type Mixin, mixin, toolkit } from '../../lib/index.js';
-import { toCamel, toDashed } from './names.js';
+import { separatedBy } from '../shared/names.js';
+import type { PagingConfig } from '../shared/pages.js';
+import { checkKey } from './names.js';
 import { encodeKeys, encodeOwnerFilter, encodeQuery, unpackPage } from './query.js';
-import { unpack, unpackErrors } from './read.js';
+import { following, unpack, unpackErrors } from './read.js';
 import { resourceOf } from './write.js';
 
 const MEDIA_TYPE = 'application/vnd.api+json';
@@ -9,13 +11,11 @@ const MEDIA_TYPE = 'application/vnd.api+json';
 type Operator = 'eq' | 'neq' | 'lt' | 'lte' | 'gt' | 'gte' | 'in' | 'contains' | 'startsWith' | 'null';
 
 /** The settings that `JsonApi` adds to `$config`, for what the specification leaves to the server. */
-export interface JsonApiConfig {
+interface JsonApiConfig extends PagingConfig {
   /** The `type` of the model's resources: its plural name by default. */
   resourceType?: string;
   /** The server's name for each operator that it has, as in `filter[year][min]`. `eq` and `in` need none. */
   filterOperators?: Partial<Record<Operator, string>>;
-  /** Whether pages are asked for by `page[number]` and `page[size]`, or by `page[offset]` and `page[limit]`. */
-  pageBy?: 'number' | 'offset';
   /** The dotted path in `meta` of the number of records on all pages. */
   metaTotal?: string;
   /** Whether many keys go in `filter[id]`, which is the default, or in the path: `/bikes/1,2`. */
@@ -27,9 +27,13 @@ const newLatest = (): { isWrite: boolean } => ({ isWrite: false });
 /** JSON:API 1.0 and 1.1: resource objects as flat records, with relationships, `included`, links and errors. */
 export const JsonApi: Mixin<{ config: JsonApiConfig }> = /* @__PURE__ */ mixin.adding(
   /* @__PURE__ */ mixin({
-    $config: { style: 'JSON:API', updateMethod: 'PATCH', mergePatch: false, findManyLimit: 20 },
-    'Model.decodeName': toCamel,
-    'Model.encodeName': toDashed,
+    $config: {
+      style: 'JSON:API',
+      updateMethod: 'PATCH',
+      mergePatch: false,
+      findManyLimit: 20,
+      pageBy: 'none',
+    },
     'Model.encodeQuery': encodeQuery,
     'Model.encodeOwnerFilter': encodeOwnerFilter,
     'Model.encodeKeys': encodeKeys,
@@ -37,7 +41,16 @@ export const JsonApi: Mixin<{ config: JsonApiConfig }> = /* @__PURE__ */ mixin.a
     'Model.unpackErrors': unpackErrors,
   }),
   (builder) => {
+    const { decode, encode } = separatedBy('-');
+    builder.define('Record', {
+      $decode(raw, mask) {
+        const { row } = toolkit.standingOf(this);
+        return this.$super(row && toolkit.isPlain(raw) ? following(this.$type, row, raw) : raw, mask);
+      },
+    });
     builder.define('Model', {
+      decodeName: decode,
+      encodeName: encode,
       unpack(resource: AnyResource, body: unknown) {
         return unpack(
           this,
@@ -53,6 +66,7 @@ export const JsonApi: Mixin<{ config: JsonApiConfig }> = /* @__PURE__ */ mixin.a
       },
     });
     builder.on('before-request', function (request) {
+      checkKey(this.$type);
       toolkit.stateOf(this, newLatest).isWrite = request.method !== 'GET';
       const content = toolkit.isPlain(request.data) && { 'Content-Type': MEDIA_TYPE };
       request.headers = { Accept: MEDIA_TYPE, ...content, ...request.headers };

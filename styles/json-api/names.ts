@@ -1,21 +1,22 @@
 import { type AnyModel, toolkit } from '../../lib/index.js';
 
-// Only names that are plainly in one case are converted. Others, such as `VAT` or `en-US`, are codes or data.
-const DASHED = /^[\p{Ll}\d-]+$/u;
-const CAMEL = /^\p{Ll}[\p{L}\d-]*$/u;
+/** Where a row keeps its resource's `type`. A `$` name is private: it is no attribute, and is never written. */
+export const TYPE = '$resourceType';
 
-/** `created-at` as `createdAt`. A dash stays where no letter could show it: `address-1`. */
-export function toCamel(wire: string): string {
-  return DASHED.test(wire)
-    ? wire.replace(/(?<=[^-])-([a-z])/g, (_, letter: string) => letter.toUpperCase())
-    : wire;
+/** Where a row keeps a relationship as it came. */
+export const receivedAt = ({ name }: toolkit.Relation): string => `$relationship:${name}`;
+
+/** A relationship as it came. */
+export interface Received {
+  name: string;
+  identifiers: { type: string; id: string }[];
 }
 
-/** `createdAt` as `created-at`, and `imageURL` as `image-url`. */
-export function toDashed(name: string): string {
-  if (!CAMEL.test(name)) return name;
-  const split = name.replace(/([^A-Z-])([A-Z])/g, '$1-$2').replace(/([A-Z])([A-Z](?!s\b)[a-z])/g, '$1-$2');
-  return split.replace(/[A-Z]/g, (letter) => letter.toLowerCase());
+/** Throws for a model with another key than `id`, by which alone linkage refers to a resource. */
+export function checkKey(model: AnyModel): void {
+  if (String(model.getProperty('primaryKey') ?? 'id') === 'id') return;
+  const { name } = model as AnyModel & { name: string };
+  throw new toolkit.DefinitionError(`${name}: the JSON:API style needs the primaryKey "id"`);
 }
 
 /** The `type` of a model's resources, if it has a name. */
@@ -36,7 +37,21 @@ export function typeKeyOf(model: AnyModel): string | undefined {
   return model.getProperty('subtypes') && model.getProperty('typeKey');
 }
 
-/** A model's relations. */
-export function relationsOf(model: AnyModel): toolkit.Relation[] {
-  return toolkit.relationsOf(model).flatMap((name) => toolkit.relationOf(model, name) ?? []);
+/** The types among a model's `subtypes`. A subtype inherits the list, but its siblings are not its own. */
+export function subtypesOf(model: AnyModel): string[] {
+  const typeKey = typeKeyOf(model);
+  if (!typeKey) return [];
+  const all = Object.keys(model.getProperty('subtypes') ?? {});
+  const own = all.filter((type) => toolkit.modelOfRow(model, { [typeKey]: type }) === model);
+  // A base may list itself, under its own name.
+  return own.length > 0 && !own.includes(typeOf(model) ?? '') ? own : all;
+}
+
+const fold = (type: string | undefined): string | undefined => type?.replace(/[-_]/g, '').toLowerCase();
+
+/** A test of whether a `type` is a model's. Without `resourceType`, any spelling of its name is. */
+export function typeTestOf(model: AnyModel): (type: string) => boolean {
+  const exact = [typeOf(model), ...subtypesOf(model)];
+  const names = model.getProperty('resourceType') ? [] : [model.identity(true), model.identity()].map(fold);
+  return (type) => exact.includes(type) || names.includes(fold(type));
 }

@@ -1,16 +1,17 @@
 import { type AnyModel, type Key, type Params, toolkit } from '../../lib/index.js';
 import { countOf, type Page, type PageAnswer, type WireQuery } from '../../plugins/index.js';
-import { operandsOf, sortOf } from '../shared/bracket-query.js';
+import { operandsOf } from '../shared/bracket-query.js';
 import {
   cannotSay,
   distinctParams,
-  pageAt,
+  sortOf,
   stepsOf,
   testsOf,
   type WireComparison,
 } from '../shared/dialect.js';
-import { requireType } from './names.js';
-import { memberAt } from './read.js';
+import { windowOf } from '../shared/pages.js';
+import { memberAt } from '../shared/rows.js';
+import { requireType, subtypesOf } from './names.js';
 
 const BUILT_IN = /^(n?eq|[lg]te?|in|contains|startsWith|null)$/;
 
@@ -32,11 +33,17 @@ function filterOf(model: AnyModel, test: WireComparison): [string, unknown] {
   return [name, values.join()];
 }
 
+/** The types that a model's resources have. With subtypes, its own name is that of none. */
+function typesOf(model: AnyModel): string[] {
+  const subtypes = subtypesOf(model);
+  return subtypes.length > 0 ? subtypes : [requireType(model)];
+}
+
 /** The sparse fieldsets, by type. */
 function fieldsetsOf(model: AnyModel, { fields, include }: WireQuery): Params {
   const sets = new Map<string, Set<string>>();
   const note = (owners: AnyModel[], name: string | undefined, isChosen: boolean): void => {
-    for (const param of owners.map((owner) => `fields[${requireType(owner)}]`)) {
+    for (const param of owners.flatMap(typesOf).map((type) => `fields[${type}]`)) {
       if (isChosen && !sets.has(param)) sets.set(param, new Set());
       if (name && name !== 'id') sets.get(param)?.add(name);
     }
@@ -54,12 +61,8 @@ function fieldsetsOf(model: AnyModel, { fields, include }: WireQuery): Params {
 }
 
 function pageOf(model: AnyModel, limit: number | undefined, offset: number): Params {
-  const pageBy = model.getProperty('pageBy');
-  if (pageBy === 'offset') return { 'page[offset]': offset || undefined, 'page[limit]': limit };
-  if (pageBy === 'number') return { 'page[number]': pageAt(model, offset, limit), 'page[size]': limit };
-  return limit === undefined && offset === 0
-    ? {}
-    : cannotSay(model, 'a limit or an offset without $config.pageBy');
+  const terms = Object.entries(windowOf(model, limit, offset));
+  return Object.fromEntries(terms.map(([name, value]) => [`page[${name}]`, value]));
 }
 
 /** The parameters that say a query. */
@@ -86,7 +89,7 @@ export function encodeOwnerFilter(this: AnyModel, params: Params, name: string, 
 /** The request for the records with some keys. */
 export function encodeKeys(this: AnyModel, keys: Key[], given: Params): { url?: string; params: Params } {
   // All on one page, or the rest would count as gone.
-  const params = { ...given, ...(this.getProperty('pageBy') ? pageOf(this, keys.length, 0) : {}) };
+  const params = { ...given, ...(this.getProperty('pageBy') === 'none' ? {} : pageOf(this, keys.length, 0)) };
   if (this.getProperty('findManyBy') !== 'path') {
     const [name, value] = filterOf(this, { op: 'in', field: toolkit.wireFieldOf(this, 'id'), value: keys });
     return { params: { ...params, [name]: value } };

@@ -6,18 +6,9 @@ import {
   type FieldErrors,
   toolkit,
 } from '../../lib/index.js';
-import { fieldErrorsOf, type WireError } from '../shared/field-errors.js';
-import { relationsOf, typeKeyOf, typeOf } from './names.js';
-
-type Row = Record<string, unknown>;
-
-/** What is at a path in a document. */
-export function memberAt(tree: unknown, ...path: string[]): unknown {
-  return path.reduce(
-    (at, key) => (toolkit.isPlain(at) && Object.hasOwn(at, key) ? at[key] : undefined),
-    tree,
-  );
-}
+import { fieldErrorsOf, keysOfPointer, type WireError } from '../shared/field-errors.js';
+import { memberAt, relationsOf, type Row } from '../shared/rows.js';
+import { checkKey, type Received, receivedAt, TYPE, typeKeyOf, typeOf, typeTestOf } from './names.js';
 
 /** A resource object or an identifier. Throws for anything else, which would read as an empty record. */
 function asResource(given: unknown): Row & { type: string } {
@@ -28,48 +19,125 @@ function asResource(given: unknown): Row & { type: string } {
   );
 }
 
-/** A relationship's linkage as the entries that its relation reads. */
-function entriesOf(
-  { source, key = source, type, models }: toolkit.Relation,
-  linkage: unknown,
-): [string, unknown][] {
-  if (Array.isArray(linkage)) return [[key, linkage.map((item) => asResource(item).id)]];
-  const { id, type: given } = linkage === null ? { id: null, type: null } : asResource(linkage);
-  if (type === undefined) return [[key, id]];
-  const [name = given] = Object.entries(models).find(([, model]) => typeOf(model) === given) ?? [];
-  return [
-    [key, id],
-    [type, name],
-  ];
+function clash(id: unknown, ...types: unknown[]): never {
+  throw new DecodeError(
+    `"${types.join('" and "')}" both have the id "${String(id)}", and would be one record`,
+  );
 }
 
-/** Makes flat rows of a model's resources. Relationships that it does not declare are left out, and so never sent. */
-function readerOf(base: AnyModel): (given: unknown) => Row {
-  const typeKey = typeKeyOf(base);
-  const known = new Map<AnyModel, toolkit.Relation[]>();
-  return (given) => {
+/** What reading needs of a model, worked out once for each document. */
+interface About {
+  name: string | undefined;
+  typeKey: string | undefined;
+  relations: toolkit.Relation[];
+  hasType: (type: string) => boolean;
+}
+
+function describe(model: AnyModel): About {
+  checkKey(model);
+  const [name, typeKey, relations] = [typeOf(model), typeKeyOf(model), relationsOf(model)];
+  return { name, typeKey, relations, hasType: typeTestOf(model) };
+}
+
+/** Makes flat rows of one document's resources. Relationships that a model does not declare are left out, and so never sent. */
+class DocumentReader {
+  private readonly models = new Map<AnyModel, About>();
+  private readonly types = new Map<string, string>();
+
+  rowOf(base: AnyModel, given: unknown): Row {
     const { id, type, attributes, relationships } = asResource(given);
+    const { typeKey } = this.about(base);
     const typed = typeKey ? { [typeKey]: type } : {};
     const model = toolkit.modelOfRow(base, typed);
-    const relations = known.get(model) ?? relationsOf(model);
-    known.set(model, relations);
-    const keys = relations.flatMap((relation) => {
-      const linkage = memberAt(relationships, relation.source, 'data');
+    this.claim(model, type, id);
+    const keys = this.about(model).relations.flatMap((relation) => {
+      const { source } = relation;
+      const isRenamed =
+        memberAt(relationships, source) === undefined && source === model.encodeName(relation.name);
+      const name = isRenamed ? relation.name : source;
+      const linkage = memberAt(relationships, name, 'data');
       // With no linkage it is unknown, not empty.
-      return linkage === undefined ? [] : entriesOf(relation, linkage);
+      return linkage === undefined ? [] : this.entriesOf(relation, name, linkage);
     });
     const row = { id, ...(toolkit.isPlain(attributes) && attributes), ...typed, ...Object.fromEntries(keys) };
-    return Object.assign(row, { id }); // No attribute may pose as the key.
-  };
+    return Object.assign(row, { id, [TYPE]: type }); // No attribute may pose as the key.
+  }
+
+  handOver(host: AnyModel, included: unknown[]): void {
+    const resources = included.map(asResource);
+    for (const model of toolkit.contextOf(host).models) {
+      const hasType = typeTestOf(model);
+      const rows = resources.filter(({ type }) => hasType(type)).map((one) => this.rowOf(model, one));
+      // Subtypes with URLs of their own may share an id, by which their base cannot choose.
+      const types = new Map(rows.map((row) => [row.id, row[TYPE]]));
+      const shared = new Set(rows.filter((row) => types.get(row.id) !== row[TYPE]).map(({ id }) => id));
+      if (rows.length > 0)
+        host.sideload(
+          model,
+          rows.filter(({ id }) => !shared.has(id)),
+        );
+    }
+  }
+
+  private about(model: AnyModel): About {
+    const about = this.models.get(model) ?? describe(model);
+    this.models.set(model, about);
+    return about;
+  }
+
+  /** A model tells its records apart by their ids alone. */
+  private claim(model: AnyModel, type: string, id: unknown): void {
+    const place = `${this.about(model).name}/${String(id)}`;
+    const held = this.types.get(place) ?? type;
+    if (held !== type) clash(id, held, type);
+    this.types.set(place, type);
+  }
+
+  /** A relationship's linkage as the entries that its relation reads. */
+  private entriesOf(relation: toolkit.Relation, name: string, linkage: unknown): [string, unknown][] {
+    const { source, key = source, type: typeWire, models } = relation;
+    const items = linkage === null ? [] : [linkage].flat().map(asResource);
+    const received: Received = { name, identifiers: items.map(({ type, id }) => ({ type, id: String(id) })) };
+    const kept: [string, unknown] = [receivedAt(relation), received];
+    const ids = Array.isArray(linkage) ? items.map(({ id }) => id) : (items[0]?.id ?? null);
+    if (typeWire !== undefined) {
+      const given = items[0]?.type ?? null;
+      const [found = given] =
+        Object.entries(models).find(([, one]) => given && this.about(one).hasType(given)) ?? [];
+      return [kept, [key, ids], [typeWire, found]];
+    }
+    const model = models[''] as AnyModel;
+    const { name: expected, hasType } = this.about(model);
+    const stranger = expected && items.find(({ type }) => !hasType(type));
+    // Its id is no key of this model. One reference can be unknown, but a list cannot be so in part.
+    if (stranger && !Array.isArray(linkage)) return [kept];
+    if (stranger) {
+      throw new DecodeError(
+        `expected "${expected}" in "${name}", and got "${stranger.type}". Set $config.resourceType or subtypes`,
+      );
+    }
+    for (const { type, id } of items) this.claim(model, type, id);
+    return [kept, [key, ids]];
+  }
 }
 
-function handOver(host: AnyModel, included: unknown[]): void {
-  const resources = included.map(asResource);
-  for (const model of toolkit.contextOf(host).models) {
-    const types = [typeOf(model), ...Object.keys(model.getProperty('subtypes') ?? {})];
-    const own = resources.filter(({ type }) => types.includes(type));
-    if (own.length > 0) host.sideload(model, own.map(readerOf(model)));
-  }
+/** A row as a record that already has one may read it. */
+export function following(model: AnyModel, held: Readonly<Row>, row: Row): Row {
+  if (held[TYPE] && row[TYPE] && held[TYPE] !== row[TYPE] && String(held.id) === String(row.id))
+    clash(row.id, held[TYPE], row[TYPE]);
+  // A reference that has moved to another type must not go on showing the record that it had.
+  const moved = relationsOf(model).flatMap((relation): [string, null][] => {
+    const { source, key = source } = relation;
+    return receivedAt(relation) in row && !(key in row) && held[key] ? [[key, null]] : [];
+  });
+  return moved.length > 0 ? { ...row, ...Object.fromEntries(moved) } : row;
+}
+
+/** Whether an answer's resource is the job that will do a write, and not what was written. */
+function isJob(model: AnyModel, resource: AnyResource, data: unknown): boolean {
+  const type = memberAt(data, 'type');
+  if ((resource as toolkit.HostRecord).$response?.status !== 202 || typeof type !== 'string') return false;
+  return type !== toolkit.standingOf(resource).row?.[TYPE] && !typeTestOf(model)(type);
 }
 
 /** The rows of a document. `isReceipt` says that it answers a write, and so may have only `meta`. */
@@ -81,12 +149,14 @@ export function unpack(model: AnyModel, resource: AnyResource, body: unknown, is
     throw new DecodeError(`expected the root key "data", and found ${found}`);
   }
   resource.$metadata = toolkit.isPlain(meta) ? meta : {};
-  if (Array.isArray(included)) handOver(model, included);
-  if (data === undefined || data === null) return data === null ? null : {};
+  const reader = new DocumentReader();
+  if (Array.isArray(included)) reader.handOver(model, included);
+  if (data === null) return null;
+  if (data === undefined || (isReceipt && isJob(model, resource, data))) return {};
   // A path with a list of keys gives a lone resource if the list has one key.
   return Array.isArray(data) || resource.$isCollection
-    ? [data].flat().map(readerOf(model))
-    : readerOf(model)(data);
+    ? [data].flat().map((one) => reader.rowOf(model, one))
+    : reader.rowOf(model, data);
 }
 
 /** The messages of the errors that point into the resource that was sent. */
@@ -97,10 +167,7 @@ export function unpackErrors(this: AnyModel, _: AnyResource, { data }: ApiRespon
       .map((name) => memberAt(error, name))
       .find((text) => typeof text === 'string');
     if (typeof pointer !== 'string' || message === undefined || !/^(\/data(\/|$)|$)/.test(pointer)) return [];
-    const [section, ...rest] = pointer
-      .split('/')
-      .slice(2)
-      .map((key) => key.replaceAll('~1', '/').replaceAll('~0', '~'));
+    const [section, ...rest] = keysOfPointer(pointer).slice(1);
     if (section === 'relationships') return [[rest.slice(0, 1), message]];
     return [[section === 'attributes' ? rest : section === 'id' ? [section] : [], message]];
   });

@@ -1,26 +1,37 @@
 import { type AnyModel, type AnyResource, type Key, toolkit } from '../../lib/index.js';
-import { relationsOf, requireType, typeKeyOf } from './names.js';
+import { relationsOf, type Row } from '../shared/rows.js';
+import { checkKey, type Received, receivedAt, requireType, TYPE, typeKeyOf, typeTestOf } from './names.js';
 
-type Row = Record<string, unknown>;
-
-/** The type of a record that is of a subtype, as the server gave it. */
+/** The type of a record, as the server gave it. */
 function loadedType(record: unknown): unknown {
-  const typeKey = toolkit.isResource(record) && typeKeyOf(record.$type);
-  return typeKey ? toolkit.standingOf(record).row?.[typeKey] : undefined;
+  if (!toolkit.isResource(record)) return undefined;
+  const [{ row }, typeKey] = [toolkit.standingOf(record), typeKeyOf(record.$type)];
+  return row?.[TYPE] ?? (typeKey ? row?.[typeKey] : undefined);
+}
+
+function receivedOf(record: AnyResource, relation: toolkit.Relation): Received | undefined {
+  return toolkit.standingOf(record).row?.[receivedAt(relation)] as Received | undefined;
 }
 
 /** The linkage for a reference's key or keys, or `undefined` if it is not to be sent. */
 function linkageOf(record: toolkit.HostRecord, relation: toolkit.Relation, keys: unknown, row: Row): unknown {
-  if (keys === undefined || keys === null)
-    return keys === null && relation.kind === 'belongsToMany' ? [] : keys;
+  if (keys === undefined) return undefined;
+  if (keys === null && (relation.type || relation.kind === 'belongsToMany')) return relation.type ? null : [];
   const model = relation.models[relation.type ? String(row[relation.type]) : ''] as AnyModel;
+  checkKey(model);
   const hasSubtypes = typeKeyOf(model) !== undefined;
+  const [received, hasType] = [receivedOf(record, relation)?.identifiers ?? [], typeTestOf(model)];
   const loaded = toolkit.standingOf(record).row?.[relation.key as string];
-  // What is left out stays as it is. A server may refuse to replace a list, and only a loaded record tells its subtype.
   const isSame = !relation.type && toolkit.equal(keys, loaded) && !record.$isNew();
+  // What is left out stays as it is. So does linkage to another type, which the relation could not show.
+  if (keys === null) return isSame && received.some(({ type }) => !hasType(type)) ? undefined : null;
+  // A server may refuse to replace a list, and a key alone does not tell its subtype.
   if (isSame && (Array.isArray(keys) || hasSubtypes)) return undefined;
-  const others = (hasSubtypes ? [record[relation.name] ?? []].flat() : []) as toolkit.HostRecord[];
-  const types = new Map(others.map((other) => [String(other.$pk), loadedType(other)]));
+  const types = new Map<string, unknown>(
+    received.filter(({ type }) => hasType(type)).map(({ id, type }) => [id, type]),
+  );
+  for (const other of [record[relation.name] ?? []].flat() as toolkit.HostRecord[])
+    if (loadedType(other)) types.set(String(other.$pk), loadedType(other));
   const identify = (key: unknown): Row => ({
     type: types.get(String(key)) ?? requireType(model),
     id: String(key),
@@ -45,7 +56,7 @@ export function resourceOf(model: AnyModel, resource: AnyResource, row: Row): Ro
     if (relation.key === undefined) return [];
     const [byKey, inline] = [relation.key, relation.source, relation.type].map(take);
     const data = linkageOf(record, relation, byKey === undefined ? inline : byKey, row);
-    return data === undefined ? [] : [[relation.source, { data }]];
+    return data === undefined ? [] : [[receivedOf(record, relation)?.name ?? relation.source, { data }]];
   });
   return {
     type,

@@ -6,9 +6,10 @@ import {
   toolkit,
 } from '../../lib/index.js';
 import { fieldErrorsOf, type WireError } from '../shared/field-errors.js';
+import { relationsOf } from '../shared/rows.js';
 import { keyNamesOf, noteKeyTypes } from './literals.js';
 import { ETAG } from './names.js';
-import { relationsOf, targetOf } from './references.js';
+import { targetOf } from './references.js';
 
 /** Whether a name is an annotation's, or advertises an operation. No property's name has either sign. */
 const isAnnotation = (name: string): boolean => name.includes('@') || name.startsWith('#');
@@ -28,10 +29,12 @@ function withoutAnnotations(value: unknown): unknown {
 }
 
 /** An entity as a row, or several as rows. */
-function rowsOf(model: AnyModel, data: unknown, relations = relationsOf(model)): unknown {
-  if (Array.isArray(data)) return data.map((item) => rowsOf(model, item, relations));
+function rowsOf(base: AnyModel, data: unknown, known = new Map<AnyModel, toolkit.Relation[]>()): unknown {
+  if (Array.isArray(data)) return data.map((item) => rowsOf(base, item, known));
   if (!toolkit.isPlain(data)) return data;
-  noteKeyTypes(model, data);
+  const model = toolkit.modelOfRow(base, data);
+  const relations = known.get(model) ?? relationsOf(model);
+  known.set(model, relations);
   for (const relation of relations) {
     // A foreign key has the type of the key that it refers to.
     if (relation.kind === 'belongsTo' && '' in relation.models)
@@ -39,13 +42,13 @@ function rowsOf(model: AnyModel, data: unknown, relations = relationsOf(model)):
         [keyNamesOf(targetOf(relation)).join()]: data[relation.key as string],
       });
   }
-  const typeKey = model.getProperty('typeKey');
+  const typeKey = base.getProperty('typeKey');
   const entries = Object.entries(data).flatMap(([name, value]): [string, unknown][] => {
     if (isAnnotation(name) && name !== typeKey) return [];
     const relation = relations.find(({ source }) => source === name);
     if (!relation) return [[name, withoutAnnotations(value)]];
     // An expanded list that the service has cut short must not pass for the whole.
-    return controlOf(data, 'nextLink', name) ? [] : [[name, rowsOf(targetOf(relation), value)]];
+    return controlOf(data, 'nextLink', name) ? [] : [[name, rowsOf(targetOf(relation), value, known)]];
   });
   const etag = controlOf(data, 'etag');
   return Object.fromEntries(etag === undefined ? entries : [...entries, [ETAG, etag]]);
@@ -60,6 +63,10 @@ export function unpack(this: AnyModel, resource: AnyResource, body: unknown): un
       `expected an array under "value", and got ${found ? `"${found}"` : toolkit.kindOf(body)}`,
     );
   }
+  const names = Object.keys(root).filter((name) => !isAnnotation(name));
+  const isList = names.join() === 'value' && Array.isArray(root.value);
+  if (isList && '$isNew' in resource && !String(controlOf(root, 'context')).endsWith('$entity'))
+    throw new TypeError('expected an entity, and got a list under "value"');
   const $metadata = Object.fromEntries(Object.entries(root).filter(([name]) => isAnnotation(name)));
   Object.assign(resource, { $metadata });
   return rowsOf(this, resource.$isCollection ? root.value : body);

@@ -1,10 +1,10 @@
 import { type AnyModel, type Key, type Mixin, mixin, type Params, toolkit } from '../../lib/index.js';
-import { unpack, unpackErrors } from './answers.js';
-import { matchETags } from './etags.js';
+import { matchETags } from '../shared/etags.js';
+import { controlOf, unpack, unpackErrors } from './answers.js';
 import { narrowed } from './filter.js';
 import { keyInUrl, keyUrlOf } from './keys.js';
-import { keyNamesOf } from './literals.js';
-import { toCamel, toPascal } from './names.js';
+import { keyNamesOf, noteKeyTypes } from './literals.js';
+import { ETAG, toCamel, toPascal } from './names.js';
 import { spellOptions } from './options.js';
 import { unpackPage } from './pages.js';
 import { encodeQuery } from './query.js';
@@ -19,7 +19,11 @@ interface ODataConfig {
 }
 
 const Requests: Mixin = /* @__PURE__ */ mixin.adding((builder) => {
-  matchETags(builder);
+  matchETags(builder, {
+    wire: ETAG,
+    beside: ({ data, headers }) =>
+      controlOf(data, 'etag') === undefined ? (headers.etag ?? null) : undefined,
+  });
   spellOptions(builder);
 });
 
@@ -35,6 +39,13 @@ export const ODataApi: Mixin<{ config: ODataConfig }> = /* @__PURE__ */ mixin(Re
     findManyLimit: 20,
   },
   $extend: {
+    Record: {
+      // Rows from `hydrate` or from the program do not pass `unpack`.
+      $decode(raw, mask) {
+        if (toolkit.isPlain(raw)) noteKeyTypes(this.$type, raw);
+        return this.$super(raw, mask);
+      },
+    },
     Model: {
       decodeName: toCamel,
       encodeName: toPascal,

@@ -30,8 +30,15 @@ const PREFIXES: ReadonlyMap<string, string> = /* @__PURE__ */ new Map([
   ['Edm.Binary', 'binary'],
 ]);
 
-/** For each model, whether the service last gave each part of its key as text. */
-const textKeys = /* @__PURE__ */ new WeakMap<AnyModel, Map<string, boolean>>();
+const newTextKeys = (): Map<unknown, Map<string, boolean>> => new Map();
+
+/** Whether a model's last row had each part of its key as text. By name, which a subtype shares with its base. */
+function textKeysOf(model: AnyModel): Map<string, boolean> {
+  const [all, name] = [toolkit.stateOf(toolkit.contextOf(model), newTextKeys), model.identity(true) ?? model];
+  const types = all.get(name) ?? new Map<string, boolean>();
+  all.set(name, types);
+  return types;
+}
 
 /** The wire names of the parts of a model's key. */
 export function keyNamesOf(model: AnyModel): string[] {
@@ -40,10 +47,18 @@ export function keyNamesOf(model: AnyModel): string[] {
 
 /** Notes how the service spells a model's key, since `6` and `'6'` are one key here and two literals there. */
 export function noteKeyTypes(model: AnyModel, row: Record<string, unknown>): void {
-  const types = textKeys.get(model) ?? new Map<string, boolean>();
+  const types = textKeysOf(model);
   for (const name of keyNamesOf(model))
     if (row[name] !== undefined && row[name] !== null) types.set(name, typeof row[name] === 'string');
-  textKeys.set(model, types);
+}
+
+/** Whether an attribute writes a date as a day. */
+function isDay(model: AnyModel, path: string): boolean {
+  try {
+    return DAY.test(String(toolkit.wireFieldOf(model, path).encode(new Date(0))));
+  } catch {
+    return false; // Its encoder takes no dates.
+  }
 }
 
 /** The type that `edmTypes` gives to an attribute path. */
@@ -63,10 +78,12 @@ export function dateTypeOf(value: unknown): string | undefined {
 
 /** The type of a part of a key: as declared, else as the service gave it, else as the value looks. */
 export function keyTypeOf(model: AnyModel, name: string, value: unknown): string | undefined {
-  const declared = declaredType(model, toolkit.attributePathOf(model, [name]));
+  const path = toolkit.attributePathOf(model, [name]);
+  const declared = declaredType(model, path);
   if (declared) return declared;
+  if (DAY.test(String(value)) && isDay(model, path)) return 'Edm.Date';
   if (GUID.test(String(value))) return 'Edm.Guid';
-  if (textKeys.get(model)?.get(name)) return 'Edm.String';
+  if (textKeysOf(model).get(name)) return 'Edm.String';
   return /^(0|-?[1-9]\d*)$/.test(String(value)) ? 'Edm.Int64' : undefined;
 }
 

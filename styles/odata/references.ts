@@ -1,15 +1,9 @@
 import { type AnyModel, type AnyResource, type Key, toolkit } from '../../lib/index.js';
-
-type Row = Record<string, unknown>;
+import { relationsOf, type Row } from '../shared/rows.js';
 
 /** The model that a relation points at. With several, their names are taken to agree. */
 export function targetOf({ models }: toolkit.Relation): toolkit.HostModel {
   return Object.values(models)[0] as toolkit.HostModel;
-}
-
-/** The relations of a model. */
-export function relationsOf(model: AnyModel): toolkit.Relation[] {
-  return toolkit.relationsOf(model).map((name) => toolkit.relationOf(model, name) as toolkit.Relation);
 }
 
 /** Whether a reference is written by `@odata.bind`. One with several models needs its properties. */

@@ -1,5 +1,5 @@
 import type { AnyModel, Params, toolkit } from '../../lib/index.js';
-import type { Comparison, Condition } from '../../plugins/index.js';
+import type { Comparison, Condition, WireQuery } from '../../plugins/index.js';
 
 export type WireCondition = Condition<toolkit.WireField>;
 export type WireComparison = Comparison<toolkit.WireField>;
@@ -54,12 +54,15 @@ export function stepsOf({ through, relation }: toolkit.WireField): string[] {
   return [...through, ...(relation ? [relation] : [])].map(({ source }) => source);
 }
 
-/** The number of the page that starts at an offset, for a dialect that has only pages. */
-export function pageAt(model: AnyModel, offset: number, limit: number | undefined): number | undefined {
-  if (offset === 0) return undefined;
-  return limit && offset % limit === 0
-    ? offset / limit + 1
-    : cannotSay(model, 'an offset that is no multiple of the limit');
+/** An order as `-year,brand`. A name counts the first time, where a server might take the last. */
+export function sortOf(
+  sort: WireQuery['sort'],
+  nameOf: (field: toolkit.WireField) => string,
+): string | undefined {
+  const firsts = sort.filter(
+    ({ field }, at) => sort.findIndex((other) => other.field.path === field.path) === at,
+  );
+  return firsts.map(({ field, descending }) => (descending ? '-' : '') + nameOf(field)).join() || undefined;
 }
 
 /** Text as a regular expression that matches just that text. */

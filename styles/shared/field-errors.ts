@@ -22,3 +22,11 @@ export function fieldErrorsOf(model: AnyModel, errors: readonly WireError[]): Fi
   }
   return Object.fromEntries(byPath);
 }
+
+/** The keys that a JSON pointer leads along. */
+export function keysOfPointer(pointer: string): string[] {
+  return pointer
+    .split('/')
+    .slice(1)
+    .map((key) => key.replaceAll('~1', '/').replaceAll('~0', '~'));
+}
