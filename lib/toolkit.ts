@@ -8,11 +8,12 @@ import { joinUrl, prefixUrl } from './http/url.js';
 import { declaredUrl, finishUrl, placeOf, takePathParams } from './resource/address.js';
 import type { ApiContext } from './resource/api-context.js';
 import { noteChange } from './resource/changes.js';
+import type { Collection } from './resource/collection.js';
 import { markDestroyed as destroyLocally } from './resource/crud.js';
 import { editsOf as diff } from './resource/diff.js';
 import { exportRow as rowOf } from './resource/export-row.js';
 import { release as unregister, sharedId } from './resource/identity.js';
-import type { Key as WireKey } from './resource/keys.js';
+import { keyId as idOfKey, sameKey as isSameKey, type Key as WireKey } from './resource/keys.js';
 import { fetchKeepingEdits, type Loadable } from './resource/loadable.js';
 import { merging } from './resource/merge.js';
 import { feedRow, modelOfRow as subtypeOf } from './resource/polymorphism.js';
@@ -42,7 +43,7 @@ import { kindOf } from './values.js';
 
 export type * from './types/toolkit.js';
 export { DefinitionError, messageOf } from './errors.js';
-export { toSegment } from './http/url.js';
+export { isAbsolute, toSegment } from './http/url.js';
 export { suggest } from './kernel/nearest.js';
 export { copy, equal, isPlain, kindOf, snapshot, WRAPPED } from './values.js';
 
@@ -127,6 +128,12 @@ export function queryStringOf(model: AnyModel, params: Params): string {
   return toQuery(params, runtimeOf(model).settings.arrayFormat);
 }
 
+/** A key as maps compare it: `6` and `'6'` are one. */
+export const keyId = idOfKey as (key: Key) => string | number;
+
+/** Whether two keys find one record. */
+export const sameKey = isSameKey as (a: Key | undefined, b: Key | undefined) => boolean;
+
 /** A URL as a model spells them: below `base`, or else under the model's prefix. */
 export function urlOf(model: AnyModel, path: string, base?: string): string {
   const runtime = runtimeOf(model);
@@ -191,6 +198,18 @@ export function merge<T>(
 /** Reads a row into a record, as `$decode` does, but first gives the record the subtype that the row names. */
 export function decodeRow(record: AnyResource, row: Record<string, unknown>): void {
   merging(runtimeOf(record).api, record, row, (_, own) => feedRow(asRecord(record), own as typeof row));
+}
+
+/** Has the rows that `read` decodes replace a collection's own. If it throws, later rows are not affected. */
+export function replaceRows(collection: AnyResource, read: () => void): void {
+  const state = (collection as unknown as Collection)[STATE];
+  const { replaces } = state;
+  state.replaces = true;
+  try {
+    read();
+  } finally {
+    state.replaces &&= replaces;
+  }
 }
 
 /** Loads a record or a collection again in the background. It keeps every edit, and only the promise fails. */

@@ -7,7 +7,7 @@ const NO_PAGE = 'http://relative.invalid/';
 const PLACEHOLDER = /(?<=^|\/):([A-Za-z_]\w*)/g;
 
 /** Whether a URL names its own host. */
-function isAbsolute(url: string): boolean {
+export function isAbsolute(url: string): boolean {
   return /^([a-z][a-z\d+.-]*:)?\/\//i.test(url);
 }
 
