@@ -3,7 +3,6 @@ import {
   type ApiResponse,
   type Builder,
   type HttpError,
-  type Key,
   type ListOf,
   type Mixin,
   mixin,
@@ -14,8 +13,9 @@ import {
 } from '../../lib/index.js';
 import { isGone, isRecord, refusal } from '../support/checks.js';
 import { defineFallback } from '../support/fallback.js';
+import { encodePlainKeys, isListable, type KeysDialect } from '../support/key-lists.js';
 import { signatureOf } from '../support/signature.js';
-import { type KeysDialect, send, type Wish } from './requests.js';
+import { send, type Wish } from './requests.js';
 
 type HostRecord = toolkit.HostRecord;
 
@@ -51,9 +51,7 @@ export function canBatch(record: HostRecord): boolean {
   const { $type: model, $pk: key } = record;
   return (
     '$populate' in model &&
-    key !== undefined &&
-    !Array.isArray(key) &&
-    (model as Partial<KeysDialect>).canListKey?.(key) !== false &&
+    isListable(model, key) &&
     model.$url()?.includes('/:') === false &&
     record.$url() === model.$urlFor(record)
   );
@@ -118,11 +116,7 @@ async function populate(record: HostRecord, params: Params | undefined): Promise
 /** Loads many records by key in one request. */
 export const FindMany: Mixin<FindManyShape> = /* @__PURE__ */ mixin.adding((builder) => {
   batchFinds(builder);
-  defineFallback(builder, 'encodeKeys', (model, keys: Key[], params: Params) => {
-    const name = model.getProperty('findManyKey') ?? 'ids';
-    if (typeof name !== 'string') throw refusal(model, '$config.findManyKey', 'text', name);
-    return { params: { ...params, [name]: keys } };
-  });
+  defineFallback(builder, 'encodeKeys', encodePlainKeys);
   builder.define('Model.$populate', function (given: unknown, params?: Params) {
     const items: unknown[] = Symbol.iterator in Object(given) ? [...(given as Iterable<unknown>)] : [given];
     const stray = items.findIndex((item) => !isRecord(item));

@@ -8,21 +8,11 @@ import {
   toolkit,
 } from '../../lib/index.js';
 import type { PageDialect } from '../paged-model/page.js';
-import { amountOf, isGone, labelOf } from '../support/checks.js';
+import { isGone, labelOf } from '../support/checks.js';
+import { type KeysDialect, splitToFit } from '../support/key-lists.js';
 
 type HostModel = toolkit.HostModel;
 type HostRecord = toolkit.HostRecord;
-
-/** The members by which a style asks for many records. */
-export interface KeysDialect {
-  /** The request for the records with some keys, which a style says. Its URL is the model's by default. */
-  encodeKeys(keys: readonly Key[], params: Params): { url?: string; params: Params };
-  /** Whether a key can be one of a list, if a style has such a limit. A record with another asks on its own. */
-  canListKey?(key: Key): boolean;
-}
-
-/** Servers are to accept 8,000 (RFC 9110, 4.1). The rest is left for the base URL and the API's parameters. */
-const MAX_URL_LENGTH = 7500;
 
 /** One record's wait for a batch. It resolves to nothing if the record is to ask on its own. */
 export interface Wish {
@@ -48,19 +38,8 @@ function requestFor(model: HostModel, params: Params, group: Group): ApiRequest 
 
 /** Wishes in groups that each fit in one request. */
 function split(model: HostModel, params: Params, group: Group): Group[] {
-  const { url, params: query } = requestFor(model, params, group);
-  const length = url.length + 1 + toolkit.queryStringOf(model, query).replaceAll("'", '%27').length;
-  const byLength = length / amountOf(model, 'maxUrlLength', MAX_URL_LENGTH);
-  const limit = Math.floor(amountOf(model, 'findManyLimit', Infinity));
-  // Even parts, with room for some to have longer keys than the rest.
-  const fitting = byLength <= 1 ? group.size : Math.ceil(group.size / Math.ceil(byLength * 1.1));
-  const size = Math.max(1, Math.min(limit, fitting));
-  if (size >= group.size) return [group];
-  const entries = [...group];
-  const parts = Array.from({ length: Math.ceil(group.size / size) }, (_, at) =>
-    entries.slice(at * size, (at + 1) * size),
-  );
-  return parts.flatMap((part) => split(model, params, new Map(part)));
+  const parts = splitToFit(model, [...group], (part) => requestFor(model, params, new Map(part)));
+  return parts.map((part) => new Map(part));
 }
 
 /** Sends one request for a group of keys, and settles every wish in it. */
