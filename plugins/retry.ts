@@ -77,6 +77,11 @@ function canRepeat(request: ApiRequest): boolean {
   );
 }
 
+/** Whether the HTTP client refused to send a request, as it would again. Only a code tells: `fetch` has no other sign. */
+function isLocalFault({ cause }: NetworkError): boolean {
+  return /^ERR_(INVALID_|UNESCAPED_|BAD_OPTION)/.test(String(Reflect.get(Object(cause) as object, 'code')));
+}
+
 /** An HTTP date is always in GMT, though its oldest form does not say so. */
 const timeOf = (date = ''): number =>
   /^[a-z]{3}/i.test(date) ? Date.parse(date.replace(/( GMT)?$/, ' GMT')) : NaN;
@@ -106,7 +111,7 @@ function joinStage(builder: Builder): void {
         if (asked > maxDelay) return response;
         mayHaveActed ||= status >= 500 && status !== 503;
       } catch (error) {
-        if (!(error instanceof NetworkError) || isLast()) throw error;
+        if (!(error instanceof NetworkError) || isLocalFault(error) || isLast()) throw error;
         mayHaveActed = true;
       }
       // Clients that were all told one time must not all come back at it.

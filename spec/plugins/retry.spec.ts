@@ -75,6 +75,13 @@ describe('Retry', () => {
     expect((await failureOf(Bike.$find(4))).status).to.equal(404);
   });
 
+  it('does not repeat a request that the client refuses to send', async () => {
+    let attempts = 0;
+    const Bike = model().mix((builder) => void builder.stage('transport', (_, next) => (attempts++, next())));
+    await failureOf(Bike.$new(1).$send({ headers: { 'bad name': 'x' } }));
+    expect([attempts, server.lines]).to.eql([1, []]);
+  });
+
   it("waits for Retry-After, in seconds or as a date on the server's clock", async () => {
     const [date, later] = ['Sun, 06 Nov 1994 08:49:37 GMT', 'Sun Nov  6 08:49:38 1994'];
     script('GET /bikes/1', [429, { 'retry-after': '1' }], 200);
