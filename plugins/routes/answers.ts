@@ -1,8 +1,7 @@
 import { type ApiResponse, DecodeError, type Key, toolkit } from '../../lib/index.js';
-import { isRecord, labelOf } from '../support/checks.js';
+import { labelOf } from '../support/checks.js';
 import { valueAt } from '../support/paths.js';
 import type { BulkRoute } from './types.js';
-import { type Host, isBare, keyNamesOf } from './url.js';
 
 type Loadable = toolkit.HostRecord | toolkit.HostCollection;
 
@@ -18,46 +17,65 @@ export function transform(
   return typeof find === 'string' ? valueAt(body, find.split('.')) : find(body, response);
 }
 
-/** A key as it is compared: `6` and `'6'` are one. */
-export const textOf = (key: Key | undefined): string => JSON.stringify([key].flat().map(String));
-
 /** The record that a collection has for a key. */
-function memberOf(collection: toolkit.HostCollection, key: Key | undefined): toolkit.HostRecord | undefined {
-  const wanted = textOf(key);
-  return key === undefined ? undefined : collection.find((record) => textOf(record.$pk) === wanted);
+export function memberOf(
+  collection: toolkit.HostCollection,
+  key: Key | undefined,
+): toolkit.HostRecord | undefined {
+  return key === undefined ? undefined : collection.find((record) => toolkit.sameKey(record.$pk, key));
 }
 
-/** Merges the row or rows of an answer into a resource, whole or not at all. */
-export function readRows(resource: Loadable, route: BulkRoute, isMany: boolean, response: ApiResponse): void {
-  const model = resource.$type;
-  const { response: find } = route;
-  if (isMany && response.status === 204) return void resource.$decode([]);
-  if (!find && isMany !== isRecord(resource)) return void resource.$unwrap(response.data);
-  const added = toolkit.merge(model, response.data, (body) => {
-    const raw = find ? transform(find, body, response) : model.unpack(model.dummy(), body);
-    if (isMany) return void resource.$decode(raw);
-    if (!toolkit.isPlain(raw))
-      throw new DecodeError(
-        `expected an object for a ${labelOf(model)} record, and got ${toolkit.kindOf(raw)}`,
-      );
-    if (isRecord(resource)) return void toolkit.decodeRow(resource, raw);
-    const member = memberOf(resource, model.inferKey(raw));
-    return member ? void toolkit.decodeRow(member, raw) : resource.$buildRaw(raw);
-  });
-  if (added && !added.$destroyed && !isRecord(resource)) resource.$add(added);
-}
-
-/** The records that a `remove` route ends: the one that its input names, or else what the host is or holds. */
-export function doomedBy(host: Host, input: unknown): toolkit.HostRecord[] | undefined {
-  if (isRecord(host)) return [host];
-  if (isRecord(input)) return [input];
-  const model = host.$type;
-  const parts = keyNamesOf(model).map(
-    (name) => valueAt(input, [model.decodeName(name)]) ?? valueAt(input, [name]),
+function asRow(resource: Loadable, raw: unknown): Record<string, unknown> {
+  if (toolkit.isPlain(raw)) return raw;
+  throw new DecodeError(
+    `expected an object for a ${labelOf(resource.$type)} record, and got ${toolkit.kindOf(raw)}`,
   );
-  const named = parts.every(isBare) ? (parts.length > 1 ? parts : parts[0]) : undefined;
-  const key = isBare(input) ? input : named;
-  const collection = typeof host === 'function' ? undefined : host;
-  if (key === undefined) return collection?.filter((record) => !record.$isNew());
-  return [(collection && memberOf(collection, key)) ?? host.$new(key)];
+}
+
+/** Replaces a collection's rows with those of an answer. */
+export function readMany(
+  collection: toolkit.HostCollection,
+  { response: find }: BulkRoute,
+  response: ApiResponse,
+): void {
+  toolkit.replaceRows(collection, () => {
+    if (response.status === 204) collection.$decode([]);
+    else if (!find) collection.$unwrap(response.data);
+    else
+      toolkit.merge(collection.$type, response.data, (body) =>
+        collection.$decode(transform(find, body, response)),
+      );
+  });
+}
+
+/** Merges the row of an answer into a record. Another record's row would redirect its later writes. */
+export function readOwn(
+  record: toolkit.HostRecord,
+  { response: find }: BulkRoute,
+  response: ApiResponse,
+): void {
+  const { $type: model, $pk: key } = record;
+  toolkit.merge(model, response.data, (body) => {
+    if (find) toolkit.decodeRow(record, asRow(record, transform(find, body, response)));
+    else record.$unwrap(body);
+    if (key !== undefined && !toolkit.sameKey(key, record.$pk))
+      throw new DecodeError(
+        `expected the ${labelOf(model)} ${String(key)}, and got the key ${String(record.$pk)}. For another record, give the route a model`,
+      );
+  });
+}
+
+/** Merges the row of an answer into a collection's record with its key, or adds one. */
+export function readMember(
+  collection: toolkit.HostCollection,
+  { response: find }: BulkRoute,
+  response: ApiResponse,
+): void {
+  const model = collection.$type;
+  const added = toolkit.merge(model, response.data, (body) => {
+    const row = asRow(collection, find ? transform(find, body, response) : model.unpack(model.dummy(), body));
+    const member = memberOf(collection, model.inferKey(row));
+    return member ? void toolkit.decodeRow(member, row) : collection.$buildRaw(row);
+  });
+  if (added && !added.$destroyed) collection.$add(added);
 }

@@ -4,57 +4,37 @@
 import { type ApiRequest, type ApiResponse, type Builder, DecodeError, toolkit } from '../../lib/index.js';
 import { carried } from '../support/carried.js';
 import { isRecord } from '../support/checks.js';
-import { isBlank, textOf, transform } from './answers.js';
-import type { BulkRoute } from './types.js';
-import { keyNamesOf, UrlWriter } from './url.js';
+import { inTurns } from '../support/timing.js';
+import { isBlank } from './answers.js';
+import { redirect } from './built-in.js';
+import { keysInUse, shareError, shareRows } from './bulk-answer.js';
+import { type Entry, entryFor, type Job, requestFor, split } from './bulk-request.js';
+import type { BulkAction, Table } from './types.js';
+import { writeOf } from './writes.js';
 
 type HostRecord = toolkit.HostRecord;
-type Row = Record<string, unknown>;
-
-export type BulkAction = 'createMany' | 'saveAll' | 'destroyAll';
-
-const METHODS = { createMany: 'POST', saveAll: 'PATCH', destroyAll: 'DELETE' };
 
 const WRITES: Record<string, BulkAction> = { create: 'createMany', update: 'saveAll', destroy: 'destroyAll' };
 
 /** A record's write that waits for the others. */
-interface Part {
-  record: HostRecord;
+interface Part extends Entry {
   request: ApiRequest;
-  url: string;
   signal: AbortSignal;
   resolve(response: ApiResponse): void;
   reject(error: unknown): void;
 }
 
-/** A record's place in a batch, for one attempt. */
-interface Seat {
-  batch: Batch;
-  /** Why the answer, though a success, cannot be read. */
-  fault?: DecodeError;
-}
-
-const newSlot = (): { invitedTo?: Batch | undefined; seat?: Seat | undefined } => ({});
-
-/** A record's place in a batch, if its present action is part of one. */
-export const seatOf = (record: HostRecord): Seat | undefined => toolkit.stateOf(record, newSlot).seat;
-
-/** A row that says which record it is for, as that of a record which was never loaded does not. */
-function withKey({ record, request }: Part): Row {
-  const key = [record.$pk].flat();
-  const names = record.$pk === undefined ? [] : keyNamesOf(record.$type);
-  return { ...Object.fromEntries(names.map((name, at) => [name, key[at]])), ...(request.data as Row) };
-}
+const newInvitation = (): { batch?: Batch | undefined } => ({});
 
 /** The writes of one bulk action. It goes once each record has brought its request or has dropped out. */
 export class Batch {
   private readonly awaited: Set<HostRecord>;
   private readonly parts: Part[] = [];
+  /** Each sends the request of a record that goes on its own. */
+  private readonly singles: (() => Promise<void>)[] = [];
 
   constructor(
-    private readonly owner: toolkit.HostList,
-    readonly action: BulkAction,
-    private readonly route: BulkRoute,
+    readonly job: Job,
     private readonly records: readonly HostRecord[],
   ) {
     this.awaited = new Set(records);
@@ -62,82 +42,93 @@ export class Batch {
 
   /** Has a record's next write join, if it is of this kind. */
   invite(record: HostRecord): void {
-    toolkit.stateOf(record, newSlot).invitedTo = this;
+    toolkit.stateOf(record, newInvitation).batch = this;
   }
 
   /** Goes on without a record, whose action is over or is of another kind. */
   leave(record: HostRecord): void {
-    const slot = toolkit.stateOf(record, newSlot);
-    if (slot.invitedTo === this) slot.invitedTo = slot.seat = undefined;
+    const invitation = toolkit.stateOf(record, newInvitation);
+    if (invitation.batch === this) invitation.batch = writeOf(record).seat = undefined;
     this.tick(record);
   }
 
   /** Takes a record's request, and gives its share of the answer. */
-  join(record: HostRecord, request: ApiRequest, signal: AbortSignal): Promise<ApiResponse> {
-    const { action, route, owner } = this;
-    const base = (): string | null => (action === 'createMany' ? request.url : owner.$url());
-    const url = new UrlWriter(record, action).write(route.url ?? '', base);
+  join(entry: Entry, request: ApiRequest, signal: AbortSignal): Promise<ApiResponse> {
     carried.add(request);
     return new Promise((resolve, reject) => {
-      this.parts.push({ record, request, url, signal, resolve, reject });
+      this.parts.push({ ...entry, request, signal, resolve, reject });
       signal.addEventListener('abort', () => reject(signal.reason as Error));
-      this.tick(record);
+      this.tick(entry.record);
+    });
+  }
+
+  /** Lets a record send its own request, in its turn. */
+  pass<T>(record: HostRecord, send: () => Promise<T>): Promise<T> {
+    return new Promise((resolve, reject) => {
+      this.singles.push(() => send().then(resolve, reject));
+      this.leave(record);
     });
   }
 
   private tick(record: HostRecord): void {
     this.awaited.delete(record);
-    if (this.awaited.size > 0 || this.parts.length === 0) return;
+    if (this.awaited.size > 0 || this.parts.length + this.singles.length === 0) return;
     const order = new Map(this.records.map(({ $key }, at) => [$key, at]));
     const placeOf = (part: Part): number => order.get(part.record.$key) as number;
-    const byUrl = new Map<string, Part[]>();
-    for (const part of this.parts.splice(0).sort((a, b) => placeOf(a) - placeOf(b)))
-      if (!part.signal.aborted && !byUrl.get(part.url)?.push(part)) byUrl.set(part.url, [part]);
-    for (const parts of byUrl.values())
-      this.send(parts).catch((error: unknown) => parts.forEach((part) => part.reject(error)));
+    const byPlace = new Map<string, Part[]>();
+    for (const part of this.parts.splice(0).sort((a, b) => placeOf(a) - placeOf(b))) {
+      const place = `${part.base} ${part.url}`;
+      if (!byPlace.get(place)?.push(part)) byPlace.set(place, [part]);
+    }
+    const fail = (parts: Part[], error: unknown): void =>
+      parts.forEach((part, at) => part.reject(shareError(error, part.record, at)));
+    const sends = [...byPlace.values()].flatMap((all) => {
+      try {
+        return split(this.job, all).map((some) => async () => {
+          const parts = some.filter(({ signal }) => !signal.aborted);
+          if (parts.length > 0) await this.send(parts).catch((error: unknown) => fail(parts, error));
+        });
+      } catch (error) {
+        fail(all, error);
+        return [];
+      }
+    });
+    void inTurns([...sends, ...this.singles.splice(0)], (send) => send());
   }
 
   private async send(parts: Part[]): Promise<void> {
-    const { action, route } = this;
-    const model = this.owner.$type;
-    const [{ url, record: first }] = parts as [Part];
-    const dummy = model.dummy(true);
-    const isDestroy = action === 'destroyAll';
-    const items = parts.map((part) => (isDestroy ? part.record.$pk : withKey(part)));
-    const request: ApiRequest = {
-      method: route.method ?? METHODS[action],
-      url,
-      params: { ...toolkit.copy(route.params) },
-      headers: { ...route.headers },
-    };
-    if (route.request) request.data = route.request(items, first);
-    else if (!isDestroy) request.data = model.pack(dummy, items);
-    else request.params[(model.getProperty('findManyKey') as string | undefined) ?? 'ids'] = items;
-
+    const { job } = this;
+    const dummy = job.model.dummy(true);
+    const request = requestFor(job, parts);
+    const isInUse = keysInUse(job, parts);
+    const seats = parts.map(({ record }) => writeOf(record).seat);
     let wanted = parts.length;
     for (const { signal } of parts)
       signal.addEventListener('abort', () => void (--wanted === 0 && dummy.$cancel()));
-    let rows: (Row | undefined)[] = [];
+
+    let rows: unknown[] = [];
     let fault: DecodeError | undefined;
     try {
       await dummy.$send(request, (response) => {
-        if (isDestroy || isBlank(response)) return;
-        rows = toolkit.merge(model, response.data, (body) =>
-          this.share(
-            parts,
-            route.response ? transform(route.response, body, response) : model.unpack(dummy, body),
-          ),
-        );
+        try {
+          if (job.action !== 'destroyAll' && !isBlank(response))
+            rows = shareRows(job, parts, response, isInUse);
+        } catch (error) {
+          // Kept as it is now: each record's action says which request it was.
+          if (error instanceof DecodeError) fault = error;
+          throw error;
+        }
       });
     } catch (error) {
       // The server has acted, and each record must learn that, or its next save would create it again.
       if (!(error instanceof DecodeError && error.response)) throw error;
-      fault = error;
+      fault ??= new DecodeError('the body is not JSON', { cause: error });
     }
     const { status, headers, data } = dummy.$response as ApiResponse;
     parts.forEach((part, at) => {
-      const seat = seatOf(part.record);
-      if (seat?.batch === this && fault) seat.fault = fault;
+      const seat = seats[at];
+      if (seat) seat.fault = fault;
+      Object.assign(part.request, { method: request.method, url: request.url });
       // Its `Location` and `ETag` are no one record's.
       part.resolve({
         status,
@@ -146,48 +137,30 @@ export class Batch {
       });
     });
   }
-
-  /** The row for each part: by position for new records, and otherwise by key. */
-  private share(parts: Part[], rows: unknown): (Row | undefined)[] {
-    if (!Array.isArray(rows) || !rows.every(toolkit.isPlain))
-      throw new DecodeError(`expected an array of records, and got ${toolkit.kindOf(rows)}`);
-    if (this.action === 'createMany') {
-      if (rows.length === parts.length) return rows;
-      throw new DecodeError(`expected a row for each of ${parts.length} new records, and got ${rows.length}`);
-    }
-    const byKey = new Map(rows.map((row) => [textOf(this.owner.$type.inferKey(row)), row]));
-    return parts.map(({ record }) => byKey.get(textOf(record.$pk)));
-  }
 }
 
-/** Lets a model's records join batches. The envelope is the whole request's, so theirs are bare rows. */
-export function enableBatches(builder: Builder): void {
-  builder.define('Record', {
-    $wrap(mask?: string) {
-      return seatOf(this) ? this.$encode(mask) : this.$super(mask);
-    },
-    $unwrap(body: Row, mask?: string) {
-      const seat = seatOf(this);
-      if (!seat) return this.$super(body, mask);
-      if (seat.fault) throw seat.fault;
-      toolkit.decodeRow(this, body);
-      return this;
-    },
-  });
+/** Lets a model's records join batches. */
+export function enableBatches(builder: Builder, table: Table): void {
   builder.stage('conflict', ({ action, resource: record }, next) => {
     if (!(action in WRITES) || !isRecord(record)) return next();
-    const slot = toolkit.stateOf(record, newSlot);
-    const batch = slot.invitedTo;
+    const { batch } = toolkit.stateOf(record, newInvitation);
     // An earlier action may have created it, and an override may save where it was asked to destroy.
-    if (!batch || batch.action !== WRITES[action]) {
+    if (!batch || batch.job.action !== WRITES[action]) {
       batch?.leave(record);
       return next();
     }
-    slot.seat = { batch };
+    writeOf(record).seat = {};
     return next().finally(() => batch.leave(record));
   });
-  builder.stage('transport', ({ action, resource, request, signal }, next) => {
-    const seat = action in WRITES && isRecord(resource) ? seatOf(resource) : undefined;
-    return seat ? seat.batch.join(resource as HostRecord, request, signal) : next();
+  builder.stage('transport', ({ action, resource: record, request, signal }, next) => {
+    if (!(action in WRITES) || !isRecord(record) || !writeOf(record).seat) return next();
+    const batch = toolkit.stateOf(record, newInvitation).batch as Batch;
+    const entry = entryFor(batch.job, record, request);
+    if (entry) return batch.join(entry, request, signal);
+    // Only its hooks could tell that it must go alone, so it gets its envelope and its route late.
+    if (action !== 'destroy') request.data = record.$type.pack(record, request.data);
+    const route = table.get(action);
+    if (route) redirect(record, action, route, request);
+    return batch.pass(record, next);
   });
 }

@@ -1,11 +1,13 @@
 import { type Builder, toolkit } from '../../lib/index.js';
 import { labelOf, refusal } from '../support/checks.js';
 import { inTurns } from '../support/timing.js';
-import { Batch, type BulkAction } from './batch.js';
-import type { Table } from './types.js';
+import { Batch } from './batch.js';
+import type { BulkAction, Table } from './types.js';
 
 type HostRecord = toolkit.HostRecord;
 type HostList = toolkit.HostList;
+
+const tables = /* @__PURE__ */ new WeakMap<object, Table>();
 
 /** Some records of a bulk action have failed. The others keep their results. */
 export class BulkError extends Error {
@@ -22,7 +24,7 @@ export class BulkError extends Error {
   }
 }
 
-async function writeAll(list: HostList, table: Table, destroys: boolean, signal: AbortSignal): Promise<void> {
+async function writeAll(list: HostList, destroys: boolean, signal: AbortSignal): Promise<void> {
   const records = [...new Set(list)].filter((record) => !record.$destroyed);
   const errors = new Map<HostRecord, unknown>();
   const running = new Set<HostRecord>();
@@ -46,20 +48,20 @@ async function writeAll(list: HostList, table: Table, destroys: boolean, signal:
     batch?.leave(record);
   };
 
-  // Grouped before any starts, since a write changes what a record needs. Another model's record may lack `Routes`.
-  const groups = new Map<BulkAction | undefined, HostRecord[]>();
-  for (const record of records) {
-    const action =
-      table.has(actionOf(record)) && '$createMany' in record.$type ? actionOf(record) : undefined;
-    if (!groups.get(action)?.push(record)) groups.set(action, [record]);
+  // Grouped before any starts, since a write changes what a record needs. Each goes by its own model's routes.
+  const batches = new Map<HostRecord, Batch>();
+  for (const model of new Set(records.map(({ $type }) => $type))) {
+    for (const [action, route] of tables.get(model) ?? []) {
+      const group = records.filter((record) => record.$type === model && actionOf(record) === action);
+      const batch = new Batch({ model, action: action as BulkAction, route }, group);
+      for (const record of group) batches.set(record, batch);
+    }
   }
-  await Promise.all(
-    [...groups].map(([action, group]) => {
-      if (!action) return inTurns(group, write);
-      const batch = new Batch(list, action, table.get(action) ?? {}, group);
-      return Promise.all(group.map((record) => write(record, batch)));
-    }),
-  );
+  const singles = records.filter((record) => !batches.has(record));
+  await Promise.all([
+    inTurns(singles, write),
+    ...[...batches].map(([record, batch]) => write(record, batch)),
+  ]);
 
   const failures = records
     .filter((record) => errors.has(record))
@@ -72,8 +74,9 @@ async function writeAll(list: HostList, table: Table, destroys: boolean, signal:
 
 /** Adds `$createMany`, `$saveAll` and `$destroyAll`. */
 export function defineBulk(builder: Builder, table: Table): void {
+  tables.set(builder.$type, table);
   const queue = (list: HostList, destroys: boolean): unknown =>
-    list.$action((_, signal) => writeAll(list, table, destroys, signal), { long: true });
+    list.$action((_, signal) => writeAll(list, destroys, signal), { long: true });
 
   builder.define('List', {
     $saveAll() {

@@ -1,26 +1,22 @@
 import { type ApiRequest, type ApiResponse, type Builder, type Params, toolkit } from '../../lib/index.js';
 import { isRecord, refusal } from '../support/checks.js';
 import { settled } from '../support/settled.js';
-import { doomedBy, isBlank, readRows } from './answers.js';
+import { isBlank, readMany, readMember, readOwn } from './answers.js';
 import { fail } from './check.js';
-import type { Address, Route, Target } from './types.js';
-import { type Host, isBare, UrlWriter } from './url.js';
+import { doomedBy } from './removal.js';
+import type { Call, Host, Route, Target } from './types.js';
+import { isBare, isRooted, placesOf, UrlWriter } from './url.js';
 
 type Loadable = toolkit.HostRecord | toolkit.HostCollection;
 
-/** One use of a route, with what it has from the groups around it. */
-interface Call extends Route {
-  name: string;
-  url: NonNullable<Address['url']>;
-  host: Host;
-  input: unknown;
-  /** The parameters that the caller gave. */
-  query: Params;
-  group: Call | undefined;
-}
-
 /** The verbs whose input goes in the query. */
 const BODILESS = ['GET', 'HEAD', 'DELETE'];
+
+const isRead = (method = 'GET'): boolean => /^(GET|HEAD)$/i.test(method);
+
+/** Whether a query would leave a value out. */
+const isMissing = (value: unknown): boolean =>
+  value === undefined || value === null || (Array.isArray(value) && value.length === 0);
 
 function urlOf({ url, host, input, group, request }: Call, writer: UrlWriter): string {
   const written = writer.write(url, () => {
@@ -29,14 +25,19 @@ function urlOf({ url, host, input, group, request }: Call, writer: UrlWriter): s
     return typeof host === 'function' && own !== null ? writer.fill(own) : own;
   });
   // Otherwise a call for one record would go to the URL of all.
-  if (isBare(input) && !writer.taken.has('') && !request && typeof url === 'string')
-    writer.fail('got a key, and has no place for it. Put :id in its url, or give an object');
+  if ((isBare(input) || isRecord(input)) && !request && typeof url === 'string' && placesOf(url).length === 0)
+    writer.fail(
+      `got a ${isBare(input) ? 'key' : 'record'}, and has no place for it. Put :id in its url, or give an object`,
+    );
+  if (group && !isMissing(group.input) && typeof url === 'string' && isRooted(url))
+    writer.fail("has a url that is not below its group's, and so no place for the group's input");
   return written;
 }
 
 function requestFor(call: Call): ApiRequest {
   const { host, input } = call;
   const writer = new UrlWriter(host, call.name, input);
+  if (isRecord(host) && host.$destroyed) writer.fail('cannot be called on a record that was destroyed');
   const url = urlOf(call, writer);
   const method = call.method?.toUpperCase() ?? 'GET';
   let rest = isBare(input) || isRecord(input) ? undefined : (input ?? undefined);
@@ -44,8 +45,11 @@ function requestFor(call: Call): ApiRequest {
     rest = Object.fromEntries(Object.entries(rest).filter(([key]) => !writer.taken.has(key)));
   const isQuery = BODILESS.includes(method) && !call.request && !call.data && toolkit.isPlain(rest);
   const body = call.request ? call.request(input, host) : isQuery ? undefined : rest;
-  if (body !== undefined && /^(GET|HEAD)$/.test(method))
-    writer.fail(`takes an object, and got ${toolkit.kindOf(body)}`);
+  if (body !== undefined && isRead(method)) writer.fail(`takes an object, and got ${toolkit.kindOf(body)}`);
+  // Without that value, it would delete more than was meant.
+  const filter = isQuery && method === 'DELETE' ? Object.entries(rest as Params) : [];
+  const [missing] = filter.find(([, value]) => isMissing(value)) ?? [];
+  if (missing !== undefined) writer.fail(`got no value for "${missing}". Give one, or leave it out`);
 
   // Copies, since hooks change a request in place.
   const fixed = toolkit.copy({ params: call.params, data: call.data });
@@ -67,8 +71,17 @@ function receiverOf({ name, host, answer, model: other }: Call): Loadable {
   return answer === 'one' ? model.$new() : (model.dummy() as unknown as Loadable);
 }
 
-/** The input of a call, or of the nearest group that has one. */
-const subjectOf = ({ input, group }: Call): unknown => input ?? (group && subjectOf(group));
+function readAnswer(call: Call, receiver: Loadable, response: ApiResponse): void {
+  const { answer, host, method } = call;
+  if (answer === 'many') {
+    // To a write, a 204 says that it is done, and nothing of which rows there are.
+    if (response.status !== 204 || isRead(method))
+      readMany(receiver as toolkit.HostCollection, call, response);
+  } else if (answer === 'one' && !(receiver === host && isBlank(response))) {
+    if (isRecord(receiver)) readOwn(receiver, call, response);
+    else readMember(receiver, call, response);
+  }
+}
 
 function run(call: Call): unknown {
   const { host, answer } = call;
@@ -77,13 +90,12 @@ function run(call: Call): unknown {
 
   const send = (): void => {
     const request = requestFor(call);
-    const doomed = answer === 'remove' ? doomedBy(host, subjectOf(call)) : [];
-    if (!doomed) throw refusal(host.$type, call.name, 'a record or its key', call.input);
-    if (isOwn && answer === 'many') void receiver.$reset();
+    const doomed = answer === 'remove' ? doomedBy(call) : [];
+    if (!doomed && typeof host === 'function')
+      throw refusal(host, call.name, 'a record or its key, for a place such as :id', call.input);
     void (receiver as toolkit.HostRecord).$send(request, (response: ApiResponse) => {
-      for (const record of doomed) if (!record.$destroyed) toolkit.markDestroyed(record);
-      if (answer === 'many' || (answer === 'one' && !(isOwn && isBlank(response))))
-        readRows(receiver, call, answer === 'many', response);
+      for (const record of doomed ?? []) if (!record.$destroyed) toolkit.markDestroyed(record);
+      readAnswer(call, receiver, response);
     });
   };
   if (isOwn || typeof host === 'function' || !host.$hasPendingActions()) return receiver.$action(send);
@@ -93,8 +105,17 @@ function run(call: Call): unknown {
 }
 
 /** Queues a call, or gives the calls of a group. */
-function invoke(host: Host, name: string, route: Route, [input, params]: unknown[], group?: Call): unknown {
+function invoke(host: Host, name: string, route: Route, args: unknown[], group?: Call): unknown {
   const model = host.$type;
+  const [input, params] = args;
+  // As in `list.drop(list.find(…))`, which must not pass for `list.drop()`.
+  if (
+    args.length === 1 &&
+    (input ?? null) === null &&
+    !isRecord(host) &&
+    (route.answer === 'remove' || /^DELETE$/i.test(route.method ?? ''))
+  )
+    throw refusal(model, name, 'a record, a key, an object or no argument', input);
   if (params !== undefined && !toolkit.isPlain(params))
     throw refusal(model, `the second argument of ${name}`, 'an object of parameters', params);
   const call: Call = {
@@ -114,7 +135,7 @@ function invoke(host: Host, name: string, route: Route, [input, params]: unknown
   return Object.fromEntries(
     Object.entries(route.routes).map(([key, inner]) => [
       key,
-      (...args: unknown[]) => invoke(host, key, inner, args, call),
+      (...given: unknown[]) => invoke(host, key, inner, given, call),
     ]),
   );
 }

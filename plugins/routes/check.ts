@@ -32,7 +32,7 @@ const OPTIONS: Record<string, [fits: (value: unknown) => boolean, expected: stri
   method: [(value) => typeof value === 'string' && /^[a-z-]+$/i.test(value), "a verb such as 'POST'"],
   url: [
     (value) => isFunction(value) || isTemplate(value),
-    "a function, or a template such as ':id/{name.first}'",
+    "a function, or a template such as ':id/{name.first}?q={q}', where a :name starts a segment",
   ],
   params: [isObject, 'an object'],
   headers: [isObject, 'an object'],

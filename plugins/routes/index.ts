@@ -5,6 +5,7 @@ import { defineBulk } from './bulk.js';
 import { defineCalls } from './calls.js';
 import { checkBlock, TARGETS } from './check.js';
 import type { BulkRoute, Route, RoutesShape, Table } from './types.js';
+import { followWrites } from './writes.js';
 
 export { BulkError } from './bulk.js';
 
@@ -12,7 +13,8 @@ export { BulkError } from './bulk.js';
 export const Routes: Mixin<RoutesShape> = /* @__PURE__ */ mixin.adding((builder) => {
   const table: Table = new Map();
   redirectActions(builder, table);
-  enableBatches(builder);
+  followWrites(builder);
+  enableBatches(builder, table);
   defineBulk(builder, table);
   builder.block('$routes', (block) => {
     checkBlock(builder.$type, block);

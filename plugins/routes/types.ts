@@ -17,12 +17,12 @@ export type Answer = 'one' | 'many' | 'remove' | 'ignore';
 /** As a method's type, it lets a function declare narrower parameters. */
 type Loose<Args extends unknown[], Result> = { run(this: void, ...args: Args): Result }['run'];
 
-/** Where a request goes. `Host` is what the call is made on. */
-export interface Address<Host = unknown> {
+/** Where a request goes. `On` is what the call is made on. */
+export interface Address<On = unknown> {
   /** The verb. */
   method?: string;
   /** A template with `:id` or `{name.first}`, or a function. Without a leading slash it is below the host's URL. */
-  url?: string | Loose<[input: unknown, host: Host], string>;
+  url?: string | Loose<[input: unknown, host: On], string>;
   /** Sent with every call, under the call's own. */
   params?: Params;
   /** Sent with every call. */
@@ -30,15 +30,15 @@ export interface Address<Host = unknown> {
 }
 
 /** One request for the records of a bulk action. */
-export interface BulkRoute<Host = unknown> extends Address<Host> {
+export interface BulkRoute<On = unknown> extends Address<On> {
   /** Makes the body from the call's input. */
-  request?: Loose<[input: unknown, host: Host], unknown>;
+  request?: Loose<[input: unknown, host: On], unknown>;
   /** Finds the row or rows in the answer's body, in place of the model's `unpack`: a dotted path, or a function. */
   response?: string | Loose<[body: unknown, response: ApiResponse], unknown>;
 }
 
 /** A custom call, or with `routes` a group of them. */
-export interface Route<Host = unknown> extends BulkRoute<Host> {
+export interface Route<On = unknown> extends BulkRoute<On> {
   /** Sent in every body, under the call's own. */
   data?: Record<string, unknown>;
   /** What the answer means: `'ignore'` by default. */
@@ -46,7 +46,7 @@ export interface Route<Host = unknown> extends BulkRoute<Host> {
   /** The model of the answer's rows, if they are not for the host: itself, its name or a function that gives it. */
   model?: string | AnyModel | (() => void);
   /** The calls of a group, which are below its URL and share its `params` and `headers`. */
-  routes?: Record<string, Route<Host>>;
+  routes?: Record<string, Route<On>>;
 }
 
 /** The value of `$routes`: custom calls by target, and the routes of built-in actions. */
@@ -65,6 +65,22 @@ export interface RoutesBlock {
   /** Exists only in the types. */
   readonly '~adds'?: Derived;
 }
+
+/** What a call is made on. */
+export type Host = toolkit.HostRecord | toolkit.HostCollection | toolkit.HostModel;
+
+/** One use of a route, with what it has from the groups around it. */
+export interface Call extends Route {
+  name: string;
+  url: NonNullable<Address['url']>;
+  host: Host;
+  input: unknown;
+  /** The parameters that the caller gave. */
+  query: Params;
+  group: Call | undefined;
+}
+
+export type BulkAction = 'createMany' | 'saveAll' | 'destroyAll';
 
 export type Target = 'Record' | 'Collection' | 'Model';
 

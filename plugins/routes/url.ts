@@ -1,22 +1,27 @@
 import { type AnyModel, type Key, toolkit } from '../../lib/index.js';
 import { isRecord, labelOf } from '../support/checks.js';
 import { valueAt } from '../support/paths.js';
-import type { Address } from './types.js';
-
-/** What a call is made on. */
-export type Host = toolkit.HostRecord | toolkit.HostCollection | toolkit.HostModel;
+import type { Address, Host } from './types.js';
 
 /** A `:name` that starts a path segment, or a `{dotted.path}` anywhere. */
 const PLACEHOLDER = /(?<=^|\/):([A-Za-z_]\w*)|\{([\w$]+(?:\.[\w$]+)*)\}/g;
 
-/** Whether a value is text with no stray brace. */
+/** A `:name` where it would be sent as it is, though a value was meant. */
+const MISPLACED = /[?&=(]:[A-Za-z_]/;
+
+/** Whether a value is text with no stray brace or `:name`. */
 export function isTemplate(value: unknown): boolean {
-  return typeof value === 'string' && !/[{}]/.test(value.replace(PLACEHOLDER, ''));
+  return typeof value === 'string' && !/[{}]/.test(value.replace(PLACEHOLDER, '')) && !MISPLACED.test(value);
+}
+
+/** The names of a template's places, in order. */
+export function placesOf(template: string): string[] {
+  return Array.from(template.matchAll(PLACEHOLDER), ([, short, long]) => (short ?? long) as string);
 }
 
 /** Whether a URL starts with a slash or a host, and so is not below another. */
 export function isRooted(url: string): boolean {
-  return /^(\/|[a-z][a-z\d+.-]*:\/\/)/i.test(url);
+  return url.startsWith('/') || toolkit.isAbsolute(url);
 }
 
 /** Whether a value is a key of one part. */
@@ -44,7 +49,7 @@ function valueOf(record: toolkit.HostRecord, path: string): unknown {
 
 /** Writes the URL of one call, and notes what it has taken from the input. */
 export class UrlWriter {
-  /** The input's keys that went into the URL. A bare key is noted as `''`. */
+  /** The input's keys that went into the URL. */
   readonly taken = new Set<string>();
 
   constructor(
@@ -76,7 +81,6 @@ export class UrlWriter {
       takesKey && isBare(this.input) ? [...template.matchAll(PLACEHOLDER)].at(-1)?.index : undefined;
     return template.replace(PLACEHOLDER, (_, short?: string, long?: string, at?: number) => {
       const path = (short ?? long) as string;
-      if (at === last) this.taken.add('');
       const value = at === last ? this.input : this.find(path);
       if (value === undefined || value === null) this.fail(`needs "${path}" for its URL`);
       const isInQuery = template.slice(0, at).includes('?');

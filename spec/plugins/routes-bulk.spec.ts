@@ -1,7 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'chai';
+import type { HttpError } from 'restmix';
 import { BulkError, Observable, Retry, Routes, SharedModel } from 'restmix/plugins';
-import { AMSApi } from 'restmix/styles';
+import { AMSApi, DjangoApi, EveApi, FeathersApi, JsonApi, ODataApi } from 'restmix/styles';
 import type { Received } from '../support/server.js';
 import { api, data, failureOf, pluck, server, useApi } from '../support/setup.js';
 
@@ -140,6 +141,131 @@ describe('the bulk actions', () => {
         ['DELETE /bikes?ids=1&ids=2', 'POST /bikes/delete'],
         { keys: [3] },
       ]);
+    });
+
+    it("go to each record's own model and collection", async () => {
+      const Bike = api.model('/shops/:shopId/bikes').mix(Routes, { $routes });
+      const Part = api.model().mix(Routes, { $routes });
+      const User = api.model('/users').mix({ parts: { hasMany: Part } });
+      const list = Bike.list([
+        ...Bike.$collection({ shopId: 1 }).$decode(rows(2)),
+        Bike.$buildRaw({ id: 3, shopId: 2 }),
+        ...User.$new(1).parts.$decode([{ id: 4 }]),
+        api.model('/cars').mix(Routes).$new(5),
+        Bike.single('/mine').$decode({ id: 6 }),
+      ] as never[]);
+      await list.$destroyAll();
+      expect(server.lines).to.have.members([
+        'DELETE /shops/1/bikes?ids=1&ids=2',
+        'DELETE /shops/2/bikes?ids=3',
+        'DELETE /users/1/parts?ids=4',
+        'DELETE /cars/5',
+        'DELETE /mine',
+      ]);
+    });
+
+    it("list keys in the style's form, in URLs that fit", async () => {
+      const destroy = async (model: unknown, ...keys: (string | number)[]) => {
+        const [Bike, from] = [model as ReturnType<typeof bikes>, server.lines.length];
+        await Bike.mix({ $routes })
+          .list(keys.map((key) => Bike.$new(key)))
+          .$destroyAll();
+        return server.lines.slice(from).map(decodeURIComponent).sort();
+      };
+      expect(await destroy(bikes().mix(FeathersApi), 1, 2)).to.eql([
+        'DELETE /bikes?id[$in][]=1&id[$in][]=2&$limit=2',
+      ]);
+      expect(await destroy(bikes().mix(DjangoApi), 'a,b', 'c', 'd')).to.eql([
+        'DELETE /bikes/?id__in=c,d&page_size=2',
+        'DELETE /bikes/a,b/',
+      ]);
+      const byPath = bikes()
+        .mix(JsonApi)
+        .mix({ $config: { findManyBy: 'path', findManyLimit: 2 } });
+      expect(await destroy(byPath, 1, 2, 3)).to.eql(['DELETE /bikes/1,2', 'DELETE /bikes/3']);
+      const lines = await destroy(bikes(), ...rows(500).map(({ id }) => String(id).padStart(36, 'k')));
+      expect(lines.join().match(/ids=/g)).to.have.length(500);
+      expect(Math.max(...lines.map(({ length }) => length))).to.be.below(7500);
+    });
+
+    it('leave a record with a condition to its own request and route', async () => {
+      const Bike = bikes()
+        .mix(AMSApi)
+        .mix({ $routes: { ...$routes, update: { url: 'edit' } } });
+      const list = Bike.$collection().$decode(rows(2));
+      list[0]!.$on('before-update', ({ headers }) => void (headers['If-Match'] = '"a"'));
+      server.on('PUT /bikes/1/edit', { bike: { id: 1, n: 2 } });
+      await list.$saveAll();
+      expect(
+        server.requests.map(({ line, body, headers }) => [line, body, headers['if-match']]),
+      ).to.have.deep.members([
+        ['PUT /bikes/1/edit', { bike: { id: 1 } }, '"a"'],
+        ['PATCH /bikes', { bikes: [{ id: 2 }] }, undefined],
+      ]);
+      expect(list[0]!.n).to.equal(2);
+    });
+
+    it('send only whole rows by PUT', async () => {
+      const Bike = bikes().mix({ $routes: { saveAll: { method: 'PUT' } } });
+      await Bike.list([Bike.$buildRaw({ id: 1, n: 1 }), Bike.$new(2).$extend({ n: 2 })]).$saveAll();
+      expect(server.requests.map(({ line, body }) => [line, body])).to.have.deep.members([
+        ['PUT /bikes', [{ id: 1, n: 1 }]],
+        ['PATCH /bikes/2', { n: 2 }],
+      ]);
+    });
+
+    it('write each row as the style does a single one', async () => {
+      const User = api.model('/Users').mix(ODataApi);
+      const Bike = bikes()
+        .mix(ODataApi)
+        .mix({ $routes, owner: { belongsTo: User }, $config: { odataBind: true } });
+      server.on('POST /bikes/bulk', { value: [{ Id: 1 }] });
+      await Bike.$createMany([{ owner: User.$new(3) }]);
+      expect(server.last.body).to.eql([{ 'Owner@odata.bind': 'Users(3)' }]);
+    });
+
+    it('give each record its own field errors', async () => {
+      server.on('POST /bikes/bulk/', [{}, { model_name: ['required'] }], 400);
+      const failures = await failuresOf(bikes().mix(DjangoApi).mix({ $routes }).$createMany([{}, {}]));
+      expect(failures.map(({ error }) => (error as HttpError).fieldErrors)).to.eql([
+        {},
+        { modelName: ['required'] },
+      ]);
+    });
+
+    it('take one bare row for one record, and name the request once if it is none', async () => {
+      const Bike = bikes().mix(EveApi).mix({ $routes });
+      server.on('POST /bikes/bulk', { _id: 'a' }, 201);
+      expect(pluck(await Bike.$createMany([{}]), 'id')).to.eql(['a']);
+      server.on('POST /bikes/bulk', { ok: true }, 201);
+      expect(((await failuresOf(Bike.$createMany([{}])))[0]!.error as Error).message).to.equal(
+        `POST ${server.url}/bikes/bulk answered 201 (application/json): expected the key "_items"`,
+      );
+    });
+
+    it("refuse other records' rows for the new ones, but not a push that came first", async () => {
+      const Shared = bikes().mix(SharedModel).mix({ $routes });
+      const list = bikes().mix({ $routes }).$collection().$decode(rows(1));
+      Shared.$buildRaw({ id: 1 });
+      await sleep(3);
+      for (const [scope, ids] of [
+        [Shared, [9, 1]],
+        [list, [9, 1]],
+        [list, [9, 9]],
+      ] as const) {
+        server.on(
+          'POST /bikes/bulk',
+          ids.map((id) => ({ id })),
+        );
+        const made = (scope as typeof list).$createMany([{}, {}]);
+        expect(pluck(pluck(await failuresOf(made), 'error'), 'name')).to.eql(['DecodeError', 'DecodeError']);
+        expect(pluck(made, '$pk')).to.eql([undefined, undefined]);
+      }
+      server.on('POST /bikes/bulk', (request: Received) => {
+        Shared.$buildRaw({ id: 5 });
+        request.answer([{ id: 5 }]);
+      });
+      expect(pluck(await Shared.$createMany([{}]), 'id')).to.eql([5]);
     });
 
     it('fail for all, and are repeated only as a whole', async () => {

@@ -1,6 +1,7 @@
 import { expect } from 'chai';
-import { PagedModel, Routes, SharedModel } from 'restmix/plugins';
-import { AMSApi } from 'restmix/styles';
+import { PagedModel, Retry, Routes, SharedModel } from 'restmix/plugins';
+import { AMSApi, JsonApi } from 'restmix/styles';
+import type { Received } from '../support/server.js';
 import { api, data, failureOf, pluck, server, useApi } from '../support/setup.js';
 
 const bikes = (url = '/bikes') => api.model(url).mix(Routes);
@@ -82,6 +83,24 @@ describe('Routes', () => {
       expect(await messageOf(Bike.$build().sell())).to.contain('Save the record first');
       expect(() => Bike.all({}, 5 as never)).to.throw('an object of parameters');
       expect(server.lines).to.eql([]);
+    });
+
+    it('never goes to the URL of all for one record, nor from a destroyed one', async () => {
+      const drop = { method: 'DELETE', url: '', answer: 'remove' } as const;
+      const Bike = bikes().mix({
+        $routes: {
+          Record: { sell: {} },
+          Collection: { drop, one: { url: ':id', routes: { drop: { ...drop, url: '/bikes' } } } },
+        },
+      });
+      const list = Bike.$collection().$decode([{ id: 1 }]);
+      expect((await failureOf(list.drop(list[0]))).message).to.contain('got a record, and has no place');
+      for (const id of [undefined, null, []])
+        expect((await failureOf(list.drop({ id }))).message).to.contain('got no value for "id"');
+      expect((await failureOf(list.one(1).drop())).message).to.contain("not below its group's");
+      expect(() => list.drop(undefined)).to.throw('or no argument');
+      expect((await failureOf(Bike.$new(2).$destroy().sell())).message).to.contain('was destroyed');
+      expect([server.lines, list.length]).to.eql([['DELETE /bikes/2'], 1]);
     });
 
     it('nests in groups, below a relation and below the segments of its model', async () => {
@@ -203,6 +222,65 @@ describe('Routes', () => {
       expect(await bike.seller()).to.equal(user);
     });
 
+    it("is refused if it has another record's row", async () => {
+      const sell = { method: 'POST', answer: 'one' } as const;
+      const Bike = bikes()
+        .mix(SharedModel)
+        .mix({ $routes: { Record: { sell, lend: { ...sell, url: 'sell', response: (body) => body } } } });
+      const bike = Bike.$buildRaw({ id: 1, n: 1 });
+      const other = Bike.$buildRaw({ id: 2, n: 2 });
+      for (const id of [2, 77]) {
+        server.on('POST /bikes/1/sell', { id, n: 5 });
+        expect((await failureOf(bike.sell())).name).to.equal('DecodeError');
+        expect((await failureOf(bike.lend())).name).to.equal('DecodeError');
+      }
+      expect([data(bike), data(other), bike.$url()]).to.eql([{ id: 1, n: 1 }, { id: 2, n: 2 }, '/bikes/1']);
+      expect([Bike.$peek(1) === bike, Bike.$peek(2) === other, Bike.$peek(77)]).to.eql([
+        true,
+        true,
+        undefined,
+      ]);
+    });
+
+    it("keeps a collection's rows if it fails or has none to a write", async () => {
+      const Bike = bikes()
+        .mix(Retry({ delay: 1 }))
+        .mix({
+          $routes: { Collection: { top: { answer: 'many' }, untag: { method: 'DELETE', answer: 'many' } } },
+        });
+      const list = Bike.$collection().$decode([{ id: 1 }]);
+      const statuses = [502, 404];
+      server.on('DELETE /bikes/untag', (request: Received) => request.answer({}, statuses.shift()));
+      await list.untag();
+      for (const status of [403, 200]) {
+        server.on('GET /bikes/top', { no: 'list' }, status);
+        await failureOf(list.top());
+      }
+      expect(list.$resolved).to.equal(true);
+      server.on('GET /bikes', [{ id: 2 }]);
+      expect(pluck(await list.$fetch(), 'id')).to.eql([1, 2]);
+    });
+
+    it('removes only the records that the call names', async () => {
+      const purge = { method: 'DELETE', answer: 'remove' } as const;
+      const Bike = bikes().mix({
+        $routes: {
+          Collection: {
+            purge,
+            ofYear: { ...purge, url: 'year/:year' },
+            tag: { url: 'tags/:id', routes: { purge } },
+            one: { url: ':id', routes: { purge } },
+          },
+        },
+      });
+      const list = Bike.$collection().$decode([{ id: 1 }, { id: 3 }]);
+      await list.purge({ sold: true }).purge({}, { sold: true }).purge(undefined, { sold: true }).ofYear(3);
+      await list.tag(3).purge();
+      await list.tag(api.model('/tags').$new(3)).purge();
+      expect(pluck(list, 'id')).to.eql([1, 3]);
+      expect(pluck(await list.one(3).purge(), 'id')).to.eql([1]);
+    });
+
     it('removes records from every list, unless it is a failure', async () => {
       const scrap = { method: 'DELETE', answer: 'remove' } as const;
       const Bike = bikes()
@@ -255,6 +333,24 @@ describe('Routes', () => {
       ]);
     });
 
+    it('goes by PUT for a whole record only, whatever the style uses', async () => {
+      const Bike = bikes()
+        .mix(JsonApi)
+        .mix({ $routes: { update: { method: 'PUT' } } });
+      await Bike.$buildRaw({ id: '1', n: 1 }).$save().$save(['n']);
+      await Bike.$new('2').$extend({ n: 1 }).$save();
+      expect(server.lines).to.eql(['PUT /bikes/1', 'PATCH /bikes/1', 'PATCH /bikes/2']);
+    });
+
+    it('sends its headers to the next page', async () => {
+      const Bike = bikes()
+        .mix(PagedModel)
+        .mix({ $routes: { fetchMany: { headers: { 'X-Tenant': 'a' } } } });
+      server.on('GET /bikes', [{ id: 1 }], 200, { link: '</next>; rel="next"' }).on('GET /next', []);
+      await Bike.$search().$fetchMore();
+      expect([server.last.line, server.last.headers['x-tenant']]).to.eql(['GET /next', 'a']);
+    });
+
     it("keeps a relation's URL, a singleton's, a link and a PATCH of some attributes", async () => {
       const Bike = bikes()
         .mix(PagedModel)
@@ -289,6 +385,7 @@ describe('Routes', () => {
       [{ Record: { a: { metod: 'GET' } } }, 'Did you mean "method"?'],
       [{ Record: { a: { answer: 'array' } } }, `"$routes.Record.a.answer" is "array". Give 'one'`],
       [{ Record: { a: { routes: { b: { url: '{x' } } } } }, '"$routes.Record.a.routes.b.url"'],
+      [{ Model: { a: { url: 'find?q=:q' } } }, 'where a :name starts a segment'],
       [{ Record: { a: { model: 'User' } } }, "Add answer: 'one'"],
       [{ Record: { a: { data: {} } } }, "Add method: 'POST'"],
       [{ Record: { then: {} } }, 'cannot be the name of a call'],
