@@ -30,7 +30,7 @@ export function redirect(resource: Loadable, action: string, route: Address, req
   if (isRooted(text) && !isAtHome(resource, action, request.url)) return;
   request.headers = { ...route.headers, ...request.headers };
   // A link to another page has the server's own URL, with all that is asked.
-  if (!isRecord(resource) && (request.url !== resource.$url() || '$link' in request.params)) return;
+  if (!isRecord(resource) && request.url !== resource.$url()) return;
   request.url = writer.write(typeof given === 'string' ? given : () => text, () => request.url);
   if (!(action === 'update' && isRecord(resource) && wouldErase(resource, method)))
     request.method = method.toUpperCase();
