@@ -11,7 +11,7 @@ const MEDIA_TYPE = 'application/vnd.api+json';
 type Operator = 'eq' | 'neq' | 'lt' | 'lte' | 'gt' | 'gte' | 'in' | 'contains' | 'startsWith' | 'null';
 
 /** The settings that `JsonApi` adds to `$config`, for what the specification leaves to the server. */
-interface JsonApiConfig extends PagingConfig {
+export interface JsonApiConfig extends PagingConfig {
   /** The `type` of the model's resources: its plural name by default. */
   resourceType?: string;
   /** The server's name for each operator that it has, as in `filter[year][min]`. `eq` and `in` need none. */

@@ -11,7 +11,7 @@ import { encodeQuery } from './query.js';
 import { pack } from './references.js';
 
 /** The settings of `ODataApi`. */
-interface ODataConfig {
+export interface ODataConfig {
   /** Types as `$metadata` names them, by attribute path, where values do not show them: `{ id: 'Edm.String' }`. */
   edmTypes?: Record<string, string>;
   /** The references that are written by `@odata.bind` and not as a foreign key: all, or those with these names. */
