@@ -7,7 +7,7 @@ import {
   type toolkit,
 } from '../../lib/index.js';
 import { defineFallback } from '../support/fallback.js';
-import { type PageAnswer, type PageDialect, unpackPlainPage } from './page.js';
+import { type PageDialect, unpackPlainPage } from './page.js';
 import { fetchNext, followPages, type Paging, pagingOf } from './paging.js';
 
 export { countOf, linkOf, type Page, type PageAnswer } from './page.js';
@@ -65,7 +65,7 @@ async function* walk(collection: toolkit.HostCollection): AsyncGenerator<toolkit
 
 /** Tells where a collection stands among its pages, and loads the rest. */
 export const PagedModel: Mixin<PagedShape> = /* @__PURE__ */ mixin.adding((builder) => {
-  defineFallback(builder, 'unpackPage', (model, answer: PageAnswer) => unpackPlainPage(model, answer));
+  defineFallback(builder, 'unpackPage', unpackPlainPage);
   followPages(builder);
   for (const name of ['page', 'pageCount', 'total'] as const) {
     builder.defineGetter(`Collection.$${name}`, function () {

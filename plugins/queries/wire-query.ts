@@ -1,5 +1,6 @@
 import { type Params, toolkit } from '../../lib/index.js';
 import { labelOf } from '../support/checks.js';
+import { keyNamesOf } from '../support/keys.js';
 import { ALWAYS, type Condition } from './condition.js';
 import { addedOperators } from './operators.js';
 
@@ -58,9 +59,7 @@ function onWire(model: toolkit.HostModel, condition: Condition): Condition<toolk
 /** A query's parameters in the model's dialect, beside others. Throws if one would replace another. */
 export function paramsOf(model: toolkit.HostModel, data: QueryData, others: Params): Params {
   const fieldOf = (path: string): toolkit.WireField => toolkit.wireFieldOf(model, path);
-  const keys = [model.getProperty('primaryKey') ?? []]
-    .flat()
-    .map((wire) => toolkit.attributePathOf(model, [wire]));
+  const keys = keyNamesOf(model).map((wire) => toolkit.attributePathOf(model, [wire]));
   const params = (model as toolkit.HostModel & QueryDialect).encodeQuery({
     where: data.where === ALWAYS ? undefined : onWire(model, data.where),
     sort: data.sort.map(({ field, descending }) => ({ field: fieldOf(field), descending })),

@@ -1,5 +1,6 @@
 import { type Key, type Params, toolkit } from '../../lib/index.js';
 import { identify } from '../shared-model/index.js';
+import { keyNamesOf } from '../support/keys.js';
 import { pathOf, type PushEvent } from './events.js';
 
 type HostModel = toolkit.HostModel;
@@ -27,7 +28,7 @@ export function placeOf(model: HostModel, { row }: PushedRow): Params {
 
 /** Whether a row says nothing but which record it is, which is how absync tells of a delete. */
 export function isOnlyKey(model: HostModel, pushed: PushedRow): boolean {
-  const keyWires = [model.getProperty('primaryKey')].flat();
+  const keyWires = keyNamesOf(model);
   const place = placeOf(model, pushed);
   return Object.keys(pushed.row).every(
     (wire) => keyWires.includes(wire) || Object.hasOwn(place, model.decodeName(wire)),

@@ -2,9 +2,10 @@
 
 import { type ApiRequest, type Key, toolkit } from '../../lib/index.js';
 import { encodePlainKeys, isListable, type KeysDialect, splitToFit } from '../support/key-lists.js';
+import { keyNamesOf } from '../support/keys.js';
 import { isAtHome } from './built-in.js';
 import type { BulkAction, BulkRoute } from './types.js';
-import { isRooted, keyNamesOf, UrlWriter } from './url.js';
+import { isRooted, UrlWriter } from './url.js';
 import { wouldErase } from './writes.js';
 
 type HostModel = toolkit.HostModel;

@@ -1,11 +1,12 @@
 import { type ApiRequest, type ApiResponse, type Builder, type Params, toolkit } from '../../lib/index.js';
 import { isRecord, refusal } from '../support/checks.js';
 import { settled } from '../support/settled.js';
+import { isBare } from '../support/keys.js';
 import { isBlank, readMany, readMember, readOwn } from './answers.js';
 import { fail } from './check.js';
 import { doomedBy } from './removal.js';
 import type { Call, Host, Route, Target } from './types.js';
-import { isBare, isRooted, placesOf, UrlWriter } from './url.js';
+import { isRooted, placesOf, UrlWriter } from './url.js';
 
 type Loadable = toolkit.HostRecord | toolkit.HostCollection;
 

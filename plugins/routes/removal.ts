@@ -1,9 +1,10 @@
 import { type AnyModel, type Key, toolkit } from '../../lib/index.js';
 import { isRecord } from '../support/checks.js';
 import { valueAt } from '../support/paths.js';
+import { isBare, keyNamesOf } from '../support/keys.js';
 import { memberOf } from './answers.js';
 import type { Call } from './types.js';
-import { isBare, keyNamesOf, placesOf } from './url.js';
+import { placesOf } from './url.js';
 
 /** A call, or else the nearest of its groups, that has an input. */
 const withInput = (call: Call | undefined): Call | undefined =>

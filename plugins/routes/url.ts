@@ -1,6 +1,7 @@
-import { type AnyModel, type Key, toolkit } from '../../lib/index.js';
+import { toolkit } from '../../lib/index.js';
 import { isRecord, labelOf } from '../support/checks.js';
 import { valueAt } from '../support/paths.js';
+import { isBare, keyNamesOf } from '../support/keys.js';
 import type { Address, Host } from './types.js';
 
 /** A `:name` that starts a path segment, or a `{dotted.path}` anywhere. */
@@ -22,16 +23,6 @@ export function placesOf(template: string): string[] {
 /** Whether a URL starts with a slash or a host, and so is not below another. */
 export function isRooted(url: string): boolean {
   return url.startsWith('/') || toolkit.isAbsolute(url);
-}
-
-/** Whether a value is a key of one part. */
-export function isBare(value: unknown): value is Exclude<Key, object> {
-  return typeof value === 'string' || typeof value === 'number' || typeof value === 'bigint';
-}
-
-/** The wire names of a model's primary key. */
-export function keyNamesOf(model: AnyModel): string[] {
-  return [model.getProperty('primaryKey') ?? 'id'].flat();
 }
 
 /** A record's value for a URL. What the server confirmed comes first: a record that is renamed is still there. */

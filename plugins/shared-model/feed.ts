@@ -1,6 +1,7 @@
 import { type Builder, type Key, toolkit } from '../../lib/index.js';
 import { labelOf } from '../support/checks.js';
 import { insist } from '../support/insist.js';
+import { keyNamesOf } from '../support/keys.js';
 import { cacheOf } from './cache.js';
 import { revalidate } from './find.js';
 
@@ -12,7 +13,7 @@ export function identify(model: HostModel, row: unknown): { row: Row; key: Key; 
   if (!toolkit.isPlain(row))
     throw new TypeError(`expected an object for a ${labelOf(model)} record, and got ${toolkit.kindOf(row)}`);
   const key = model.inferKey(row);
-  const wires = [model.getProperty('primaryKey')].flat().join('", "');
+  const wires = keyNamesOf(model).join('", "');
   if (key === undefined || key === '')
     throw new TypeError(`a ${labelOf(model)} row has no key in "${wires}"`);
   return { row, key, id: idOfRow(model, key, row) ?? requireId(model, key) };

@@ -12,6 +12,7 @@ import { DirtyModel, type DirtyShape } from '../dirty-model.js';
 import type { Query } from '../queries/index.js';
 import { refusal } from '../support/checks.js';
 import type { PathIn } from '../support/types.js';
+import { isBare } from '../support/keys.js';
 import { Cache, cacheOf, isLoaded } from './cache.js';
 import { takeRow, requireId, settleRacingPushes } from './feed.js';
 import { hydrateLater } from './hydrate.js';
@@ -77,8 +78,7 @@ export interface SharedShape {
 }
 
 function idFor(model: toolkit.HostModel, method: string, key: unknown, place?: Params): toolkit.StoreId {
-  const isPart = (part: unknown): boolean => ['string', 'number', 'bigint'].includes(typeof part);
-  if (![key].flat().every(isPart)) throw refusal(model, method, 'a key', key);
+  if (![key].flat().every(isBare)) throw refusal(model, method, 'a key', key);
   return requireId(model, key as Key, place);
 }
 

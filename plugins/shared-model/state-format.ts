@@ -42,7 +42,7 @@ export function namesOf(model: AnyModel): string[] {
     const url = model.$url();
     return url === null ? names : [url, ...names];
   } catch {
-    return names; // Its URL is a export function that needs what is not there yet.
+    return names; // Its URL is a function that needs what is not there yet.
   }
 }
 

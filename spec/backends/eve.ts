@@ -1,9 +1,8 @@
 // Not Eve, which needs MongoDB: a stand-in for its documented wire format, with mingo for MongoDB's queries.
 import { createHash } from 'node:crypto';
-import { once } from 'node:events';
-import type { AddressInfo } from 'node:net';
 import express from 'express';
 import { Query } from 'mingo';
+import { serving } from './serving.js';
 
 type Doc = Record<string, unknown>;
 
@@ -98,12 +97,5 @@ export async function startEve() {
   });
 
   const server = app.listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  return {
-    url: `http://127.0.0.1:${(server.address() as AddressInfo).port}`,
-    async stop() {
-      server.close().closeAllConnections();
-      await once(server, 'close');
-    },
-  };
+  return serving(server);
 }

@@ -1,9 +1,8 @@
-import { once } from 'node:events';
-import type { AddressInfo } from 'node:net';
 import { feathers } from '@feathersjs/feathers';
 import { bodyParser, errorHandler, koa, rest } from '@feathersjs/koa';
 import { MemoryService } from '@feathersjs/memory';
 import { Ajv, getValidator, hooks, querySyntax } from '@feathersjs/schema';
+import { serving } from './serving.js';
 
 const [text, number] = [{ type: 'string' }, { type: 'number' }];
 const orNull = (schema: object) => ({ ...schema, nullable: true });
@@ -70,12 +69,5 @@ export async function startFeathersShop() {
   }
 
   const server = await app.listen(0, '127.0.0.1');
-  if (!server.listening) await once(server, 'listening');
-  return {
-    url: `http://127.0.0.1:${(server.address() as AddressInfo).port}`,
-    async stop(): Promise<void> {
-      server.close().closeAllConnections();
-      await once(server, 'close');
-    },
-  };
+  return serving(server);
 }

@@ -1,7 +1,6 @@
-import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { createRequire } from 'node:module';
-import type { AddressInfo } from 'node:net';
+import { serving } from './serving.js';
 
 // None of the three has types.
 const [fortune, fortuneHttp, jsonApi] = ['fortune', 'fortune-http', 'fortune-json-api'].map((name) =>
@@ -67,12 +66,5 @@ export async function startFortune() {
   const listener = fortuneHttp(store, { serializers: [[Listing, { maxLimit: 50 }]] });
   // It rejects after it has sent the refusal.
   const server = createServer((request, response) => listener(request, response).catch(() => undefined));
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  return {
-    url: `http://127.0.0.1:${(server.address() as AddressInfo).port}`,
-    async stop() {
-      server.close().closeAllConnections();
-      await Promise.all([once(server, 'close'), store.disconnect()]);
-    },
-  };
+  return serving(server.listen(0, '127.0.0.1'), () => store.disconnect());
 }

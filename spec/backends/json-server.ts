@@ -1,6 +1,5 @@
-import { once } from 'node:events';
-import type { AddressInfo } from 'node:net';
 import jsonServer from 'json-server';
+import { serving } from './serving.js';
 
 /** Starts json-server on loopback, with the shop's tables empty. */
 export async function startJsonServer() {
@@ -10,12 +9,5 @@ export async function startJsonServer() {
   const { getById } = _;
   _.mixin({ getById: (rows, id) => (id === null ? null : getById.call(_, rows, id)) });
   const server = jsonServer.create().use(jsonServer.bodyParser).use(router).listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  return {
-    url: `http://127.0.0.1:${(server.address() as AddressInfo).port}`,
-    async stop() {
-      server.close().closeAllConnections();
-      await once(server, 'close');
-    },
-  };
+  return serving(server);
 }

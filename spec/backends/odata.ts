@@ -1,8 +1,7 @@
-import { once } from 'node:events';
 import { createRequire } from 'node:module';
-import type { AddressInfo } from 'node:net';
 import { basename } from 'node:path';
 import express from 'express';
+import { serving } from './serving.js';
 
 const require = createRequire(import.meta.url);
 const load = (file: string) => require(`@sap-ux/fe-mockserver-core/dist/${file}.js`);
@@ -135,12 +134,6 @@ export async function startOData({
     next();
   });
   const server = app.use(mock.getRouter()).listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  return {
-    url: `http://127.0.0.1:${(server.address() as AddressInfo).port}/shop`,
-    async stop() {
-      server.close().closeAllConnections();
-      await Promise.all([once(server, 'close'), mock.dispose()]);
-    },
-  };
+  const { url, stop } = await serving(server, () => mock.dispose());
+  return { url: `${url}/shop`, stop };
 }

@@ -1,4 +1,5 @@
 import { type AnyModel, toolkit } from '../../lib/index.js';
+import { labelOf } from '../shared/dialect.js';
 
 /** Where a row keeps its resource's `type`. A `$` name is private: it is no attribute, and is never written. */
 export const TYPE = '$resourceType';
@@ -15,8 +16,7 @@ export interface Received {
 /** Throws for a model with another key than `id`, by which alone linkage refers to a resource. */
 export function checkKey(model: AnyModel): void {
   if (String(model.getProperty('primaryKey') ?? 'id') === 'id') return;
-  const { name } = model as AnyModel & { name: string };
-  throw new toolkit.DefinitionError(`${name}: the JSON:API style needs the primaryKey "id"`);
+  throw new toolkit.DefinitionError(`${labelOf(model)}: the JSON:API style needs the primaryKey "id"`);
 }
 
 /** The `type` of a model's resources, if it has a name. */

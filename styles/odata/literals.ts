@@ -1,4 +1,5 @@
 import { type AnyModel, toolkit } from '../../lib/index.js';
+import { labelOf } from '../shared/dialect.js';
 
 const INTEGER = /^-?\d+$/;
 const DECIMAL = /^-?\d+(\.\d+)?(e[+-]?\d+)?$/i;
@@ -96,8 +97,9 @@ export function literalOf(model: AnyModel, value: unknown, type?: string): strin
   const wanted = type ?? own;
   const form = BARE.get(wanted);
   if (typeof value === 'object' || (form && !form.test(text))) {
-    const { name } = model as AnyModel & { name: string };
-    throw new TypeError(`${name}: "${text.slice(0, 40)}" cannot be written as ${type ?? 'an OData value'}`);
+    throw new TypeError(
+      `${labelOf(model)}: "${text.slice(0, 40)}" cannot be written as ${type ?? 'an OData value'}`,
+    );
   }
   return form ? text : `${PREFIXES.get(wanted) ?? wanted}'${text.replaceAll("'", "''")}'`;
 }

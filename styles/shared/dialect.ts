@@ -4,10 +4,16 @@ import type { Comparison, Condition, WireQuery } from '../../plugins/index.js';
 export type WireCondition = Condition<toolkit.WireField>;
 export type WireComparison = Comparison<toolkit.WireField>;
 
+/** What error messages call a model. */
+export function labelOf(model: AnyModel): string {
+  return (model as AnyModel & { name: string }).name;
+}
+
 /** Throws for what a model's dialect cannot say. Leaving it out would bring other records than were asked for. */
 export function cannotSay(model: AnyModel, what: string): never {
-  const { name } = model as AnyModel & { name: string };
-  throw new TypeError(`${name}: the ${model.getProperty('style')} style cannot say ${what} in a query`);
+  throw new TypeError(
+    `${labelOf(model)}: the ${model.getProperty('style')} style cannot say ${what} in a query`,
+  );
 }
 
 /** Several values for one attribute, if that is all that an `or` says. */
@@ -41,12 +47,8 @@ export function distinctParams(model: AnyModel, pairs: [name: string, value: unk
 }
 
 /** A field's name on the wire, for a dialect that cannot reach through relations. */
-export function ownNameOf(
-  model: AnyModel,
-  { wire, through, path }: toolkit.WireField,
-  separator = '.',
-): string {
-  return through.length > 0 ? cannotSay(model, `"${path}", which is another model's,`) : wire.join(separator);
+export function ownNameOf(model: AnyModel, { wire, through, path }: toolkit.WireField): string {
+  return through.length > 0 ? cannotSay(model, `"${path}", which is another model's,`) : wire.join('.');
 }
 
 /** The wire names of the relations that an included path leads along. */

@@ -120,7 +120,8 @@ export function matchETags(builder: Builder, tagging: Tagging): void {
   const { wire, quote = String, beside } = tagging;
   function addCondition(this: AnyResource, { headers }: ApiRequest): void {
     const { conflict } = toolkit.stateOf(this, newState);
-    const isOpen = conflict?.paths.some((path) => editedPaths(this).some((other) => overlap(path, other)));
+    const edited = conflict ? editedPaths(this) : [];
+    const isOpen = conflict?.paths.some((path) => edited.some((other) => overlap(path, other)));
     const tag = isOpen ? conflict?.tag : latestTag(this, tagging);
     if (typeof tag === 'string' && !Object.keys(headers).some((name) => /^if-match$/i.test(name)))
       headers['If-Match'] = quote(tag);
